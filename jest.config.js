@@ -13,13 +13,13 @@ module.exports = {
       ...shared,
       displayName: 'default',
       testMatch: ['**/*.test.ts'],
-      testPathIgnorePatterns: ['/test/browser/', '/test/postgres/'],
+      testPathIgnorePatterns: ['/test/system/browser/', '/test/system/postgres/'],
     },
-    { ...shared, displayName: 'browser', testMatch: ['**/test/browser/*.test.ts'] },
+    { ...shared, displayName: 'browser', testMatch: ['**/test/system/browser/*.test.ts'] },
     {
       ...shared,
       displayName: 'postgres',
-      testMatch: ['**/test/store/*.test.ts', '**/test/postgres/*.test.ts'],
+      testMatch: ['**/test/store/*.test.ts', '**/test/system/postgres/*.test.ts'],
     },
   ],
 };

@@ -175,9 +175,11 @@ try {
   );
   await check('a rebuild removes stale files and restores missing ones', async () => {
     writeFileSync(join(clone, 'dist/stale.js'), '');
-    rmSync(join(clone, 'dist/cli/serve.js'));
+    rmSync(join(clone, 'dist/cli/commands/serve.js'));
     await npm11(clone, 'run', 'build');
-    assert.ok(!existsSync(join(clone, 'dist/stale.js')) && existsSync(join(clone, 'dist/cli/serve.js')));
+    assert.ok(
+      !existsSync(join(clone, 'dist/stale.js')) && existsSync(join(clone, 'dist/cli/commands/serve.js')),
+    );
   });
   await npm10(clone, 'ci', '--no-audit', '--prefer-offline');
   const tarball = join(clone, (await npm10(clone, 'pack', '--silent')).stdout.trim().split('\n').at(-1));

@@ -10,7 +10,7 @@ if (!existsSync(new URL('../dist/cli/read-paths.js', import.meta.url))) stop('Ru
 
 const require = createRequire(import.meta.url);
 const { readPaths } = require('../dist/cli/read-paths.js');
-const { printable } = require('../dist/cli/inspect.js');
+const { printable } = require('../dist/cli/commands/inspect.js');
 const { explain } = require('../dist/runtime/fault.js');
 
 let reading;

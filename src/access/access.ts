@@ -1,6 +1,6 @@
-import { isGraphFault } from '../graph/graph-fault';
-import type { Account, People } from '../graph/people';
-import { ROLE_IDS } from '../runtime/role-ids';
+import { isGraphFault } from '../graph/transport/graph-fault';
+import type { Account, People } from '../graph/directory/people';
+import { ROLE_IDS } from '../policy/fields/role-ids';
 import { Cache } from '../runtime/cache';
 import { MINUTE, SECOND, type Clock } from '../runtime/clock';
 import { explain } from '../runtime/fault';

@@ -1,5 +1,5 @@
-import type { Account } from '../graph/people';
-import { ROLE_IDS } from '../runtime/role-ids';
+import type { Account } from '../graph/directory/people';
+import { ROLE_IDS } from '../policy/fields/role-ids';
 
 /** Each role may do all that those before it may. */
 export const ROLES = ['reader', 'helpdesk', 'requester', 'approver'] as const;

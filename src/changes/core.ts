@@ -3,7 +3,7 @@ import type { Tenant } from '../graph/tenant';
 import type { Clock } from '../runtime/clock';
 import type { Log } from '../runtime/log';
 import type { Metrics } from '../runtime/metrics';
-import type { Actor } from '../store/change-request';
+import type { Actor } from '../request/request';
 import type { Store } from '../store/store';
 
 export interface Rules {

@@ -1,7 +1,7 @@
-import { shorten } from '../runtime/wording';
-import type { AuditEvent } from '../store/audit';
-import { stepsOf, type Actor, type ChangeRequest } from '../store/change-request';
-import { APPROVALS_ADDRESS, type Address, type Notice } from '../store/posts';
+import { shorten } from '../runtime/text/wording';
+import type { AuditEvent } from '../store/tables/audit';
+import { stepsOf, type Actor, type ChangeRequest } from '../request/request';
+import { APPROVALS_ADDRESS, type Address, type Notice } from '../store/tables/posts';
 import type { Records } from '../store/store';
 import type { Core } from './core';
 import { noSuchRequest } from './refusals';

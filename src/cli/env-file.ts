@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { parse } from 'dotenv';
 import { distance } from 'fastest-levenshtein';
-import { decodeText } from '../runtime/decode';
+import { decodeText } from '../runtime/text/decode';
 import { Refusal } from '../runtime/refusal';
 import { SETTING_NAMES, type Environment } from './settings';
 

@@ -2,8 +2,8 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { explain, Fault } from '../runtime/fault';
 import { Refusal } from '../runtime/refusal';
-import { nearest } from '../runtime/wording';
-import { inspect, printable, type Output } from './inspect';
+import { nearest } from '../runtime/text/wording';
+import { inspect, printable, type Output } from './commands/inspect';
 import { readPaths } from './read-paths';
 import { version } from './version';
 
@@ -30,24 +30,29 @@ interface Subcommand {
 }
 
 const SUBCOMMANDS: Record<string, Subcommand> = {
-  serve: { usage: 'serve', summary: 'Run the bot', run: async () => (await import('./serve.js')).serve() },
+  serve: {
+    usage: 'serve',
+    summary: 'Run the bot',
+    run: async () => (await import('./commands/serve.js')).serve(),
+  },
   demo: {
     usage: 'demo [--policies PATH] [--port N]',
     summary: 'Run the bot against a simulated tenant, with a chat page',
     options: ['policies', 'port'],
-    run: async ({ all, one }) => (await import('./demo.js')).demo(all('policies'), portIn(one('port')), out),
+    run: async ({ all, one }) =>
+      (await import('./commands/demo.js')).demo(all('policies'), portIn(one('port')), out),
   },
   doctor: {
     usage: 'doctor [--json]',
     summary: 'Check the settings, the credentials and the permissions',
-    run: async ({ json }) => (await import('./doctor.js')).doctor(json, out),
+    run: async ({ json }) => (await import('./commands/doctor.js')).doctor(json, out),
   },
   package: {
     usage: 'package [--out FILE]',
     summary: 'Write the Teams app zip',
     options: ['out'],
     run: async ({ one }) =>
-      (await import('./package.js')).writePackage(one('out') ?? 'portcullis-teams.zip', out),
+      (await import('./commands/package.js')).writePackage(one('out') ?? 'portcullis-teams.zip', out),
   },
   inspect: {
     usage: 'inspect PATH… [--json]',
@@ -61,7 +66,11 @@ const SUBCOMMANDS: Record<string, Subcommand> = {
     options: ['break-glass'],
     takesPaths: true,
     run: async ({ paths, json, all }) =>
-      (await import('./check.js')).check(readPaths(paths), { breakGlass: all('break-glass'), json }, out),
+      (await import('./commands/check.js')).check(
+        readPaths(paths),
+        { breakGlass: all('break-glass'), json },
+        out,
+      ),
   },
   whatif: {
     usage: 'whatif --policies PATH --request FILE [--member-of ID]… [--json]',
@@ -71,7 +80,7 @@ const SUBCOMMANDS: Record<string, Subcommand> = {
       const request = one('request');
       if (!request || all('policies').length === 0)
         throw new Refusal('whatif needs --policies and --request.', `Usage: portcullis ${this.usage}`);
-      return (await import('./whatif.js')).whatif(
+      return (await import('./commands/whatif.js')).whatif(
         readPaths(all('policies')),
         { request, memberOf: all('member-of'), json },
         out,

@@ -2,10 +2,10 @@ import { unescape } from 'node:querystring';
 import { z } from 'zod';
 import type { RoleGroups } from '../access/roles';
 import type { Rules } from '../changes/core';
-import type { AppIdentity } from '../graph/credential';
+import type { AppIdentity } from '../graph/transport/credential';
 import { isGuid } from '../policy/json';
 import { DAY, MINUTE, SECOND } from '../runtime/clock';
-import { DURATION_FORM, parseDuration, sayDuration } from '../runtime/duration';
+import { DURATION_FORM, parseDuration, sayDuration } from '../runtime/text/duration';
 import { isLoopback } from '../runtime/loopback';
 import { Refusal } from '../runtime/refusal';
 

@@ -2,9 +2,9 @@ import type { Role } from '../access/roles';
 import type { Caller, Core } from '../changes/core';
 import type { PolicyFile } from '../policy/files/read';
 import type { Template } from '../policy/templates';
-import type { Address, Offer } from '../store/posts';
-import type { Input, OptionKinds } from './parse/input';
-import type { View } from './views/view';
+import type { Address, Offer } from '../store/tables/posts';
+import type { Input, OptionKinds } from './arguments/input';
+import type { View } from '../views/view';
 
 export interface Services extends Core {
   templates: readonly Template[];

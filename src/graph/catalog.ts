@@ -1,11 +1,11 @@
-import { referencesIn } from '../policy/contents';
+import { referencesIn } from '../policy/fields/contents';
 import { asText, type JsonObject } from '../policy/json';
 import { toNamedLocation, type NamedLocation } from '../policy/named-location';
 import type { Policy } from '../policy/policy';
 import type { Candidate } from '../runtime/refusal';
-import type { Graph } from './client';
-import { isGraphFault } from './graph-fault';
-import type { Priority } from './paced-queue';
+import type { Graph } from './transport/client';
+import { isGraphFault } from './transport/graph-fault';
+import type { Priority } from './transport/paced-queue';
 import { POLICY_PERMISSION } from './permissions';
 import type { PolicyReader } from './policy-reader';
 

@@ -1,7 +1,7 @@
 import { asText, isObject, valueAt, type JsonObject } from '../policy/json';
-import type { Graph } from './client';
-import { withQuery } from './odata';
-import type { PacedQueue, Priority } from './paced-queue';
+import type { Graph } from './transport/client';
+import { withQuery } from './transport/odata';
+import type { PacedQueue, Priority } from './transport/paced-queue';
 import { LOG_PERMISSION } from './permissions';
 
 /** Graph allows five calls in ten seconds. */

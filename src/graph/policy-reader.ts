@@ -1,10 +1,10 @@
 import { asText, isObject, type JsonObject } from '../policy/json';
-import { normalise } from '../policy/normalise';
+import { normalise } from '../policy/fields/normalise';
 import type { SavedPolicy } from '../policy/policy';
-import { unreadable, type Call, type Graph } from './client';
-import { isGraphFault } from './graph-fault';
-import { route } from './odata';
-import type { PacedQueue, Priority } from './paced-queue';
+import { unreadable, type Call, type Graph } from './transport/client';
+import { isGraphFault } from './transport/graph-fault';
+import { route } from './transport/odata';
+import type { PacedQueue, Priority } from './transport/paced-queue';
 import { POLICY_PERMISSION } from './permissions';
 
 export const CONDITIONAL_ACCESS = '/identity/conditionalAccess';

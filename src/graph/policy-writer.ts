@@ -1,9 +1,9 @@
-import { patchBetween } from '../policy/patch';
-import type { Step } from '../store/change-request';
-import type { Call, Graph } from './client';
-import { isGraphFault } from './graph-fault';
-import { route } from './odata';
-import type { PacedQueue } from './paced-queue';
+import { patchBetween } from '../policy/change/patch';
+import type { Step } from '../request/request';
+import type { Call, Graph } from './transport/client';
+import { isGraphFault } from './transport/graph-fault';
+import { route } from './transport/odata';
+import type { PacedQueue } from './transport/paced-queue';
 import { WRITE_PERMISSIONS } from './permissions';
 import { CONDITIONAL_ACCESS } from './policy-reader';
 

@@ -1,13 +1,13 @@
 import type { Store } from '../store/store';
 import { CatalogReader } from './catalog';
-import { Graph, type GraphOptions } from './client';
-import type { Tokens } from './credential';
-import { Directory } from './directory';
+import { Graph, type GraphOptions } from './transport/client';
+import type { Tokens } from './transport/credential';
+import { Directory } from './directory/objects';
 import { LOG_GAP, Logs } from './logs';
-import { Mirror } from './mirror';
-import { NameBook } from './name-book';
-import { PacedQueue } from './paced-queue';
-import { People } from './people';
+import { Mirror } from './mirror/mirror';
+import { NameBook } from './directory/name-book';
+import { PacedQueue } from './transport/paced-queue';
+import { People } from './directory/people';
 import { CONDITIONAL_ACCESS_GAP, PolicyReader } from './policy-reader';
 import { PolicyWriter } from './policy-writer';
 

@@ -1,13 +1,13 @@
 import type { Core } from '../changes/core';
-import { breakGlassGroups, readBreakGlassAccount } from '../changes/guard';
-import type { Account } from '../graph/people';
+import { breakGlassGroups, readBreakGlassAccount } from '../changes/review/guard';
+import type { Account } from '../graph/directory/people';
 import { exposureTo, type BreakGlassAccount } from '../policy/lockout';
 import { ENABLED, type SavedPolicy } from '../policy/policy';
 import { explain } from '../runtime/fault';
 import { Refusal } from '../runtime/refusal';
-import { someOf } from '../runtime/wording';
-import type { NoteKey } from '../store/notes';
-import { APPROVALS_ADDRESS, WATCH_ADDRESS, type Notice } from '../store/posts';
+import { someOf } from '../runtime/text/wording';
+import type { NoteKey } from '../store/tables/notes';
+import { APPROVALS_ADDRESS, WATCH_ADDRESS, type Notice } from '../store/tables/posts';
 
 const ALERTED: NoteKey<string[]> = { key: 'break-glass-alerted' };
 

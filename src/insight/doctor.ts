@@ -1,6 +1,6 @@
 import { ROLES } from '../access/roles';
 import type { Core } from '../changes/core';
-import { readBreakGlass } from '../changes/guard';
+import { readBreakGlass } from '../changes/review/guard';
 import {
   DIRECTORY_PERMISSION,
   LOG_PERMISSION,
@@ -12,8 +12,8 @@ import type { SavedPolicy } from '../policy/policy';
 import { HOUR } from '../runtime/clock';
 import { explain, Fault } from '../runtime/fault';
 import { Refusal } from '../runtime/refusal';
-import { count, someOf } from '../runtime/wording';
-import { APPROVALS_ADDRESS } from '../store/posts';
+import { count, someOf } from '../runtime/text/wording';
+import { APPROVALS_ADDRESS } from '../store/tables/posts';
 import { coveredBreakGlass } from './break-glass-watch';
 
 export interface Diagnosis {

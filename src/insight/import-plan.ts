@@ -1,7 +1,7 @@
 // From policies in files to the steps that would bring them into this tenant.
-import type { Proposal } from '../changes/proposal';
-import { changesNothing, createStep, updateStep } from '../changes/steps';
-import type { Snapshot } from '../graph/snapshot';
+import type { Proposal } from '../changes/plan/proposal';
+import { changesNothing, createStep, updateStep } from '../changes/plan/steps';
+import type { Snapshot } from '../graph/mirror/snapshot';
 import type { FilePolicy } from '../policy/files/file-policy';
 import { keyOf, mapPolicy, type Mapping, type UsedReference } from '../policy/files/mapping';
 import { same } from '../policy/json';
@@ -9,8 +9,8 @@ import type { NamedLocation } from '../policy/named-location';
 import { NOUNS } from '../policy/names';
 import { contentHash, REPORT_ONLY, type Policy, type SavedPolicy } from '../policy/policy';
 import { groupBy } from '../runtime/group-by';
-import { count, someOf } from '../runtime/wording';
-import type { Plan, Step } from '../store/change-request';
+import { count, someOf } from '../runtime/text/wording';
+import type { Plan, Step } from '../request/request';
 
 /** What was read from the files, in a form that can be stored while questions are answered. */
 export interface Shipment {

@@ -1,13 +1,13 @@
 import type { Core } from '../changes/core';
-import { isGraphFault } from '../graph/graph-fault';
-import type { Priority } from '../graph/paced-queue';
+import { isGraphFault } from '../graph/transport/graph-fault';
+import type { Priority } from '../graph/transport/paced-queue';
 import type { Person } from '../policy/coverage';
-import { membershipsNeeded, Replay, type Impact } from '../policy/evaluate/replay';
+import { membershipsNeeded, Replay, type Impact } from '../policy/evaluate/replay/replay';
 import { asText, isGuid, type JsonObject } from '../policy/json';
 import type { Policy } from '../policy/policy';
 import { DAY } from '../runtime/clock';
-import { sayShortTime } from '../runtime/time';
-import { count, someOf } from '../runtime/wording';
+import { sayShortTime } from '../runtime/text/time';
+import { count, someOf } from '../runtime/text/wording';
 
 export interface Scan {
   days: number;

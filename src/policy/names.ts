@@ -1,5 +1,5 @@
-import { wordFor, type Words } from './vocabulary';
-import { WELL_KNOWN_NAMES } from './well-known';
+import { wordFor, type Words } from './fields/vocabulary';
+import { WELL_KNOWN_NAMES } from './fields/well-known';
 
 /** The kinds of directory object that a policy refers to by id. */
 export type RefKind =

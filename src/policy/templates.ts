@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { Fault } from '../runtime/fault';
-import { normalise } from './normalise';
+import { normalise } from './fields/normalise';
 import { REPORT_ONLY, type Policy } from './policy';
 
 export interface Template {

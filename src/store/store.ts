@@ -1,16 +1,16 @@
 import { sql } from 'kysely';
 import { explain, Fault } from '../runtime/fault';
-import { Audit } from './audit';
-import { Backups } from './backups';
-import type { Connection } from './connection';
-import { Counters } from './counters';
+import { Audit } from './tables/audit';
+import { Backups } from './tables/backups';
+import type { Connection } from './database/connection';
+import { Counters } from './tables/counters';
 import { migrate } from './migrations';
-import { MirrorEntries } from './mirror-entries';
-import { Notes } from './notes';
-import { Posts } from './posts';
-import { Requests } from './requests';
-import type { Scope } from './tables';
-import { Versions } from './versions';
+import { MirrorEntries } from './tables/mirror-entries';
+import { Notes } from './tables/notes';
+import { Posts } from './tables/posts';
+import { Requests } from './tables/requests';
+import type { Scope } from './database/schema';
+import { Versions } from './tables/versions';
 
 /** The tables, on the database or within one transaction. */
 export class Records {
@@ -78,8 +78,8 @@ export async function openStore(url: string, tenantId: string): Promise<Store> {
   try {
     // Each driver is loaded only where it is used.
     connection = url.startsWith('file:')
-      ? (await import('./sqlite.js')).connectSqlite(url.replace(/^file:(\/\/)?/, ''))
-      : (await import('./postgres.js')).connectPostgres(url, tenantId);
+      ? (await import('./database/sqlite.js')).connectSqlite(url.replace(/^file:(\/\/)?/, ''))
+      : (await import('./database/postgres.js')).connectPostgres(url, tenantId);
     await migrate(connection.db, connection.dialect);
     return new Store(connection, tenantId);
   } catch (error) {

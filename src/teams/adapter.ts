@@ -9,12 +9,12 @@ import {
   type ServiceClientCredentials,
   ServiceClientCredentialsFactory,
 } from 'botframework-connector';
-import type { Tokens } from '../graph/credential';
+import type { Tokens } from '../graph/transport/credential';
 import type { Log } from '../runtime/log';
 import { isLoopback } from '../runtime/loopback';
 import type { Metrics } from '../runtime/metrics';
 import type { BotCloud } from './clouds';
-import { reasonToTurnAway } from './identity';
+import { reasonToTurnAway } from './incoming/identity';
 
 export interface AdapterOptions {
   /** `off` is a choice made in so many words. The SDK would take an empty app id for it. */

@@ -9,24 +9,24 @@ import {
   type TurnContext,
 } from 'botbuilder';
 import { AccessRefusal } from '../access/access';
-import { auditRefusal } from '../commands/audit-refusal';
-import type { Accepted, Ask, Dispatcher } from '../commands/dispatcher';
-import { searchForPicker } from '../commands/picker-search';
-import { faultView, refusalView } from '../commands/views/refusal-view';
-import type { View } from '../commands/views/view';
-import { WELCOME } from '../commands/welcome';
+import { auditRefusal } from '../chat/audit-refusal';
+import type { Accepted, Ask, Dispatcher } from '../chat/dispatcher';
+import { searchForPicker } from '../chat/picker-search';
+import { faultView, refusalView } from '../views/refusal';
+import type { View } from '../views/view';
+import { WELCOME } from '../commands/set-up/welcome';
 import { asText, isObject } from '../policy/json';
 import { NOUNS, type RefKind } from '../policy/names';
 import { Cache } from '../runtime/cache';
 import { DAY } from '../runtime/clock';
 import { Refusal } from '../runtime/refusal';
-import { shorten } from '../runtime/wording';
-import { visible } from './card-finish';
+import { shorten } from '../runtime/text/wording';
+import { visible } from './outgoing/finish';
 import { Conversation, personalChatOf, type TeamsParts } from './conversation';
-import { settleOffer } from './files';
-import { senderOf } from './identity';
-import { commandText } from './mentions';
-import { sayIn } from './messenger';
+import { settleOffer } from './files/transfer';
+import { senderOf } from './incoming/identity';
+import { commandText } from './incoming/mentions';
+import { sayIn } from './outgoing/messenger';
 import { Pending } from './pending';
 
 /** Turns activities into commands, and their views into cards. It decides nothing about policies or roles. */

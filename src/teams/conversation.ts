@@ -1,15 +1,15 @@
 import type { Activity } from 'botbuilder';
 import type { OutgoingFile, Place, Services } from '../commands/command';
-import type { View } from '../commands/views/view';
+import type { View } from '../views/view';
 import type { PolicyFile } from '../policy/files/read';
-import type { NoteKey } from '../store/notes';
-import type { Address, PostContent } from '../store/posts';
-import { addressOf, zoneOf } from './address';
-import type { Cards } from './cards';
-import type { Drive } from './drive';
-import { downloadAttachments, offerFile } from './files';
-import { senderOf } from './identity';
-import type { Messenger, Say } from './messenger';
+import type { NoteKey } from '../store/tables/notes';
+import type { Address, PostContent } from '../store/tables/posts';
+import { addressOf, zoneOf } from './incoming/address';
+import type { Cards } from './outgoing/cards';
+import type { Drive } from './files/drive';
+import { downloadAttachments, offerFile } from './files/transfer';
+import { senderOf } from './incoming/identity';
+import type { Messenger, Say } from './outgoing/messenger';
 
 export interface TeamsParts {
   services: Services;

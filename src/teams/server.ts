@@ -1,5 +1,5 @@
 import { createServer, plugins, type Next, type Request, type Response, type Server } from 'restify';
-import { parseJson } from '../policy/parse-json';
+import { parseJson } from '../policy/files/parse-json';
 import { isObject } from '../policy/json';
 import { explain } from '../runtime/fault';
 import { correlated, type Log } from '../runtime/log';

@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { inspect } from '../../src/cli/inspect';
+import { inspect } from '../../src/cli/commands/inspect';
 import { readPaths } from '../../src/cli/read-paths';
 import { bytesOf, read, SAMPLE, STAFF } from '../policy/files/sample';
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe as describePolicy, sayControls } from '../../src/policy/describe';
-import { diff, sayDifferences } from '../../src/policy/diff';
-import { normalise } from '../../src/policy/normalise';
-import { carryOver, patchBetween } from '../../src/policy/patch';
+import { diff, sayDifferences } from '../../src/policy/change/diff';
+import { normalise } from '../../src/policy/fields/normalise';
+import { carryOver, patchBetween } from '../../src/policy/change/patch';
 import { every, grant, guests, id, policy, strength } from './sample';
 
 const NAMES = new Map([

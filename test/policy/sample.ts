@@ -1,4 +1,4 @@
-import { normalise } from '../../src/policy/normalise';
+import { normalise } from '../../src/policy/fields/normalise';
 
 export const id = (n: number) => `aaaaaaaa-0000-4000-8000-${String(n).padStart(12, '0')}`;
 export const strength = (n: number) => ({ id: `00000000-0000-0000-0000-00000000000${n}` });

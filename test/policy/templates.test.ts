@@ -1,13 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { needsBeta, referencesIn, unknownSettings } from '../../src/policy/contents';
+import { needsBeta, referencesIn, unknownSettings } from '../../src/policy/fields/contents';
 import { listAt } from '../../src/policy/json';
-import { normalise } from '../../src/policy/normalise';
+import { normalise } from '../../src/policy/fields/normalise';
 import { REPORT_ONLY } from '../../src/policy/policy';
-import { applySelectionsToTemplate, SELECTABLE } from '../../src/policy/selectors';
+import { applySelectionsToTemplate, SELECTABLE } from '../../src/policy/change/selectors';
 import { parseTemplate } from '../../src/policy/templates';
-import { problemsWith } from '../../src/policy/validate';
-import { WELL_KNOWN_NAMES } from '../../src/policy/well-known';
+import { problemsWith } from '../../src/policy/change/validate';
+import { WELL_KNOWN_NAMES } from '../../src/policy/fields/well-known';
 
 const FOLDER = join(__dirname, '../../templates');
 const read = (file) => JSON.parse(readFileSync(join(FOLDER, file), 'utf8'));

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Client } from 'pg';
-import { connectSqlite } from '../../src/store/sqlite';
+import { connectSqlite } from '../../src/store/database/sqlite';
 import { sql } from 'kysely';
 
 export interface Database {

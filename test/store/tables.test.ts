@@ -1,4 +1,4 @@
-import { PacedQueue } from '../../src/graph/paced-queue';
+import { PacedQueue } from '../../src/graph/transport/paced-queue';
 import { TestClock } from '../support/clock';
 import { contentHash } from '../../src/policy/policy';
 import { addRequest, auditEntry, CHANNEL, eventually, NOW, RILEY, useDatabase, version } from './fixture';

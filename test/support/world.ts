@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { startApp, type App } from '../../src/cli/app';
+import { startApp, type App } from '../../src/cli/wiring/app';
 import { readSettings } from '../../src/cli/settings';
 import { SAMPLE, startSandbox, type Message, type Person, type Sandbox } from '../../src/sandbox';
 import { buttonsOf, textOf, validateCard } from './cards';

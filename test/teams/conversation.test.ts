@@ -1,7 +1,7 @@
 // Conversations through botbuilder-testing: the real handler, with no HTTP in between.
 import { Dialog } from 'botbuilder-dialogs';
 import { DialogTestClient } from 'botbuilder-testing';
-import { describeOptions } from '../../src/commands/option-help';
+import { describeOptions } from '../../src/commands/set-up/options';
 import { COMMANDS } from '../../src/commands/registry';
 import { textOf, validateCard } from '../support/cards';
 import { employee, reader, requester, startWorld } from '../support/world';

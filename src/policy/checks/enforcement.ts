@@ -1,7 +1,7 @@
 // Judges one protection by what the enabled policies really enforce.
-import { someOf } from '../../runtime/wording';
+import { someOf } from '../../runtime/text/wording';
 import type { Maybe } from '../coverage';
-import { conditionsOf, type Condition } from '../evaluate/conditions';
+import { conditionsOf, type Condition } from '../evaluate/conditions/tests';
 import { blocks, ENABLED, type Policy } from '../policy';
 import { HIDDEN_POLICIES, quoted, type Facts, type Finding, type Outcome } from './check';
 import { findGaps, ordinarySignIn, type Gap, type Search } from './gaps';

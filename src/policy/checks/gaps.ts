@@ -1,6 +1,6 @@
 // Looks for a sign-in that slips past every one of a set of policies.
 import type { Person } from '../coverage';
-import type { Condition, Dimension } from '../evaluate/conditions';
+import type { Condition, Dimension } from '../evaluate/conditions/tests';
 import type { Scenario } from '../evaluate/scenario';
 import type { Probe, Probes } from './probes';
 

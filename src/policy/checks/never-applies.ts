@@ -1,11 +1,11 @@
-import { AZURE_PORTAL } from '../evaluate/app-sets';
-import { CHOICES, type Choice } from '../evaluate/choices';
-import { conditionsOf, type Dimension } from '../evaluate/conditions';
+import { AZURE_PORTAL } from '../evaluate/conditions/app-sets';
+import { CHOICES, type Choice } from '../evaluate/conditions/choices';
+import { conditionsOf, type Dimension } from '../evaluate/conditions/tests';
 import type { Identity, Scenario, Target } from '../evaluate/scenario';
 import { listAt } from '../json';
 import type { Policy } from '../policy';
-import { GUEST_TYPES } from '../vocabulary';
-import { APP_IDS } from '../well-known';
+import { GUEST_TYPES } from '../fields/vocabulary';
+import { APP_IDS } from '../fields/well-known';
 import { NO_PLACES } from './remedy';
 
 const STRANGER = 'stranger';

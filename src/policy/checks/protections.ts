@@ -1,7 +1,7 @@
 // The checks that a protection is enforced. Adding one is one entry.
 import type { Maybe } from '../coverage';
-import { ADMIN_PORTALS } from '../evaluate/app-sets';
-import { LEGACY_CLIENTS } from '../evaluate/choices';
+import { ADMIN_PORTALS } from '../evaluate/conditions/app-sets';
+import { LEGACY_CLIENTS } from '../evaluate/conditions/choices';
 import {
   demandsOf,
   implies,
@@ -11,7 +11,7 @@ import {
 } from '../evaluate/demands';
 import { valueAt } from '../json';
 import type { Policy } from '../policy';
-import { APP_IDS } from '../well-known';
+import { APP_IDS } from '../fields/well-known';
 import type { About, Check } from './check';
 import { enforces, type Protection } from './enforcement';
 import {

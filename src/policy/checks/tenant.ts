@@ -1,5 +1,5 @@
 // What can be wrong around the policies. These are put right in Entra or in the settings, so none has a fix here.
-import { count } from '../../runtime/wording';
+import { count } from '../../runtime/text/wording';
 import { cannotTell, failIfAny, HIDDEN_POLICIES, type Facts, type Outcome } from './check';
 
 /** The lower of the two limits that have been published. */

@@ -1,8 +1,8 @@
 // One sign-in to judge, and its form as the body of Graph's `evaluate`.
 import type { Person } from '../coverage';
-import type { Device } from './device';
+import type { Device } from './conditions/device';
 
-export { scenarioFromEvaluateRequest, toEvaluateRequest } from './evaluate-request';
+export { scenarioFromEvaluateRequest, toEvaluateRequest } from './request-file';
 
 export type Identity = { kind: 'user'; person: Person } | { kind: 'workload'; servicePrincipalId: string };
 

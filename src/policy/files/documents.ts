@@ -2,9 +2,9 @@
 // so that an error's line and column are those of the original.
 import { createScanner } from 'jsonc-parser';
 import { Refusal } from '../../runtime/refusal';
-import { shorten } from '../../runtime/wording';
+import { shorten } from '../../runtime/text/wording';
 import { MAX_JSON_DEPTH, type Json } from '../json';
-import { parseJson } from '../parse-json';
+import { parseJson } from './parse-json';
 
 const blank = (text: string): string => text.replace(/[^\n]+/g, (line) => ' '.repeat(line.length));
 

@@ -1,8 +1,8 @@
-import { toCsv } from '../../runtime/csv';
-import { count } from '../../runtime/wording';
-import { referencesIn } from '../contents';
+import { toCsv } from '../../runtime/text/csv';
+import { count } from '../../runtime/text/wording';
+import { referencesIn } from '../fields/contents';
 import { describe, sayControls, sayState, type Line } from '../describe';
-import type { Section } from '../fields';
+import type { Section } from '../fields/table';
 import type { Names } from '../names';
 import type { SavedPolicy } from '../policy';
 

@@ -1,8 +1,8 @@
 // The one reader of policy files, for the command line and for chat.
-import { decodeText } from '../../runtime/decode';
+import { decodeText } from '../../runtime/text/decode';
 import { explain } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';
-import { count, someOf } from '../../runtime/wording';
+import { count, someOf } from '../../runtime/text/wording';
 import type { NamedLocation } from '../named-location';
 import { parseDocuments } from './documents';
 import { toFilePolicy, type FilePolicy } from './file-policy';

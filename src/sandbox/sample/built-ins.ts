@@ -1,4 +1,4 @@
-import { ROLE_IDS } from '../../runtime/role-ids';
+import { ROLE_IDS } from '../../policy/fields/role-ids';
 import { SAMPLE } from './ids';
 
 const { roles, strengths } = SAMPLE;

@@ -1,6 +1,6 @@
 import { DAY } from '../../runtime/clock';
 import type { Json } from '../json';
-import { REPORT_ONLY } from '../tenant/policy';
+import { REPORT_ONLY } from '../tenant/policies/policy';
 import { ADMIN_ROLES } from './built-ins';
 import { SAMPLE } from './ids';
 

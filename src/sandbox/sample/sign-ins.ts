@@ -2,7 +2,7 @@ import { DAY, HOUR } from '../../runtime/clock';
 import { guid } from '../guid';
 import type { Json } from '../json';
 import type { Directory, Person } from '../tenant/directory';
-import type { Policy } from '../tenant/policy';
+import type { Policy } from '../tenant/policies/policy';
 import { type Attempt, signInRow } from '../tenant/sign-in-row';
 import { ADMINS, APP_NAMES, GUESTS, SALES, SERVICE_ACCOUNTS, STAFF } from './directory';
 import { SAMPLE } from './ids';

@@ -3,11 +3,11 @@ import { SECOND } from '../../runtime/clock';
 import { Faults } from '../faults';
 import { isObject, parseBody } from '../json';
 import { failure, type Incoming, LOST, type Reply } from '../server';
-import { DIRECTORY_ROUTES } from './directory-routes';
-import { LOG_ROUTES } from './log-routes';
+import { DIRECTORY_ROUTES } from './routes/objects';
+import { LOG_ROUTES } from './routes/logs';
 import type { Login } from './login';
-import { POLICY_ROUTES } from './policy-routes';
-import { Refusal, type TenantState } from './route';
+import { POLICY_ROUTES } from './routes/policies';
+import { Refusal, type TenantState } from './routes/route';
 
 const ROUTES = [...POLICY_ROUTES, ...DIRECTORY_ROUTES, ...LOG_ROUTES];
 const CONDITIONAL_ACCESS = '/identity/conditionalAccess/';

@@ -1,10 +1,10 @@
 import { guid } from '../guid';
 import type { Json } from '../json';
 import type { Directory, Person } from './directory';
-import { type Facts, firstMismatch } from './evaluate';
-import { type Policy, REPORT_ONLY } from './policy';
-import { grantsOf, sessionControlsOf } from './policy-rules';
-import { userFacts } from './what-if';
+import { type Facts, firstMismatch } from './policies/evaluate';
+import { type Policy, REPORT_ONLY } from './policies/policy';
+import { grantsOf, sessionControlsOf } from './policies/rules';
+import { userFacts } from './policies/what-if';
 
 export interface Attempt {
   person: Person;

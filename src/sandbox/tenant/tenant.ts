@@ -9,8 +9,8 @@ import { type Incoming, LOST, type Reply } from '../server';
 import { Directory, type Entry, type Person, personOf } from './directory';
 import { type Call, Graph, type Injection } from './graph';
 import { Login } from './login';
-import type { Policy } from './policy';
-import { patched, PolicyStore } from './policy-store';
+import type { Policy } from './policies/policy';
+import { patched, PolicyStore } from './policies/store';
 import { defaultSettings } from './settings';
 
 const PORTAL_ADMIN = SAMPLE.people.approver2;

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { runChecks } from '../../../src/policy/checks';
 import { PROTECTIONS } from '../../../src/policy/checks/protections';
 import { CHECKS } from '../../../src/policy/checks/registry';
-import { CHOICES } from '../../../src/policy/evaluate/choices';
+import { CHOICES } from '../../../src/policy/evaluate/conditions/choices';
 import { compile } from '../../../src/policy/evaluate/evaluate';
 import { withValue } from '../../../src/policy/json';
 import { parseTemplate } from '../../../src/policy/templates';

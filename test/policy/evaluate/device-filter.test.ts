@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { MAX_RULE_LENGTH, parseDeviceRule } from '../../../src/policy/evaluate/device-filter';
+import { MAX_RULE_LENGTH, parseDeviceRule } from '../../../src/policy/evaluate/conditions/device-filter';
 
 const LAPTOP = {
   model: 'Surface "Pro" 9',

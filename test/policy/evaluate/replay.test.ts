@@ -1,7 +1,12 @@
 import fc from 'fast-check';
 import { compile } from '../../../src/policy/evaluate/evaluate';
-import { membershipsNeeded, readiness, RecordedResults, Replay } from '../../../src/policy/evaluate/replay';
-import { toSignIn } from '../../../src/policy/evaluate/sign-in';
+import {
+  membershipsNeeded,
+  readiness,
+  RecordedResults,
+  Replay,
+} from '../../../src/policy/evaluate/replay/replay';
+import { toSignIn } from '../../../src/policy/evaluate/replay/sign-in';
 import {
   allOf,
   anyOf,

@@ -1,4 +1,4 @@
-import { normalise } from '../../../src/policy/normalise';
+import { normalise } from '../../../src/policy/fields/normalise';
 import { toNamedLocation } from '../../../src/policy/named-location';
 
 export const EXCHANGE = '00000002-0000-0ff1-ce00-000000000000';

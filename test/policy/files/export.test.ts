@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import MarkdownIt from 'markdown-it';
 import { exportPolicies } from '../../../src/policy/files/export';
-import { normalise } from '../../../src/policy/normalise';
-import { toCsv } from '../../../src/runtime/csv';
+import { normalise } from '../../../src/policy/fields/normalise';
+import { toCsv } from '../../../src/runtime/text/csv';
 import { EMERGENCY, OFFICE, read, SAMPLE, STAFF } from './sample';
 
 const META = { tenantId: 'sample-tenant', at: Date.UTC(2026, 0, 2, 3, 4), incomplete: false };

@@ -1,5 +1,5 @@
 import { foreignReferences, mapPolicy } from '../../../src/policy/files/mapping';
-import { normalise } from '../../../src/policy/normalise';
+import { normalise } from '../../../src/policy/fields/normalise';
 import { EMERGENCY, OFFICE, SAMPLE, STAFF, withUsers } from './sample';
 
 const policy = (users: object) => normalise(withUsers(users) as any);

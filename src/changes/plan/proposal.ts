@@ -1,0 +1,105 @@
+import { missingForWrites } from '../../graph/permissions';
+import { POLICY_CAP } from '../../graph/policy-reader';
+import { exposureTo } from '../../policy/lockout';
+import { withUsersExcluded } from '../../policy/change/selectors';
+import { problemsWithChange } from '../../policy/change/validate';
+import { Refusal } from '../../runtime/refusal';
+import { policyOf, type Exclusion, type Plan, type Step } from '../../request/request';
+import { cautionsFor } from '../review/cautions';
+import type { Core } from '../core';
+import { readBreakGlass } from '../review/guard';
+import { NothingToDo } from '../refusals';
+import { changesNothing, createStep } from './steps';
+
+/** What a command wants done, before any check. */
+export interface Proposal {
+  title: string;
+  steps: Step[];
+  warnings?: string[];
+  leftOut?: Plan['leftOut'];
+  exclusion?: Exclusion;
+  /** Asks that the requester confirm it alone, which is granted only to one new report-only policy. */
+  confirmAlone?: boolean;
+  /** Said if it turns out to change nothing. */
+  ifUnchanged?: string;
+}
+
+export type Vetted = Proposal & Pick<Plan, 'warnings' | 'leftOut'>;
+
+/** Refuses what Graph would refuse. In a set, a policy that cannot change is left out with its reason. */
+export async function vet(core: Core, proposal: Proposal, excludeBreakGlass: boolean): Promise<Vetted> {
+  const wanted = excludeBreakGlass ? await withBreakGlassExcluded(core, proposal.steps) : proposal.steps;
+  const leftOut = [...(proposal.leftOut ?? [])];
+  const isSet = wanted.length + leftOut.length > 1;
+  const steps: Step[] = [];
+  let [room, refused] = [POLICY_CAP.highest - core.tenant.mirror.latest.policies.length, leftOut.length > 0];
+
+  for (const step of wanted) {
+    const name = policyOf(step).displayName;
+    // Extending an exclusion changes only when it ends.
+    if (changesNothing(step) && !proposal.exclusion) {
+      if (isSet) leftOut.push({ name, why: 'It is that way already.' });
+      continue;
+    }
+    const problems = problemsWithChange(step.before, step.after);
+    if (!step.before && problems.length === 0 && room <= 0) {
+      problems.push(
+        `The tenant has no room: it can hold ${POLICY_CAP.highest} policies at most. Delete some first.`,
+      );
+    }
+    if (problems.length === 0 && !step.before) room--;
+    if (problems.length === 0) steps.push(step);
+    else if (isSet) leftOut.push({ name, why: problems.join(' ') });
+    else throw new Refusal(`Graph would refuse this change to "${name}".`, problems.slice(0, 10).join('\n'));
+    refused ||= problems.length > 0;
+  }
+
+  if (steps.length === 0) {
+    const reasons = leftOut.slice(0, 30).map(({ name, why }) => `${name}: ${why}`);
+    if (leftOut.length > reasons.length) reasons.push(`And ${leftOut.length - reasons.length} more.`);
+    if (refused)
+      throw new Refusal(
+        'Nothing can be changed, so no request was made.',
+        [proposal.ifUnchanged, ...reasons].filter(Boolean).join('\n'),
+      );
+    throw new NothingToDo(
+      'Nothing to change, so no request was made.',
+      proposal.ifUnchanged ?? 'It is that way already.',
+    );
+  }
+  await requireWritePermission(core);
+  const warnings = [
+    ...(proposal.warnings ?? []),
+    ...(await cautionsFor(core, { steps, exclusion: proposal.exclusion })),
+  ];
+  const total = POLICY_CAP.highest - room;
+  if (total > POLICY_CAP.documented && steps.some(({ before }) => !before)) {
+    warnings.push(
+      `The tenant would hold ${total} policies. Graph may refuse any past ${POLICY_CAP.documented}.`,
+    );
+  }
+  return { ...proposal, steps, leftOut, warnings };
+}
+
+async function withBreakGlassExcluded(core: Core, steps: readonly Step[]): Promise<Step[]> {
+  const accounts = await readBreakGlass(core);
+  return steps.map((step) => {
+    if (!step.after) return step;
+    const ids = exposureTo(step.after, accounts).covered.map(({ id }) => id);
+    if (ids.length === 0) return step;
+    const after = withUsersExcluded(step.after, ids);
+    // Soft delete can only bring a policy back as it was.
+    return step.action === 'undelete' ? createStep(after, step.policyId) : { ...step, after };
+  });
+}
+
+async function requireWritePermission({ tenant }: Core): Promise<void> {
+  const granted = await tenant.tokens.permissions();
+  const missing = granted ? missingForWrites(granted) : [];
+  if (missing.length > 0) {
+    throw new Refusal(
+      'This installation is read-only: the bot has no permission to change policies.',
+      `To allow changes, grant it ${missing.join(' and ')} with admin consent, and restart it.`,
+    );
+  }
+}

@@ -1,0 +1,139 @@
+import { allows } from '../../access/roles';
+import { isGraphFault } from '../../graph/transport/graph-fault';
+import { enforcedDirection } from '../../policy/change/direction';
+import { REPORT_ONLY } from '../../policy/policy';
+import { explain } from '../../runtime/fault';
+import { Refusal } from '../../runtime/refusal';
+import type { ChangeRequest, Plan, Step } from '../../request/request';
+import type { Address } from '../../store/tables/posts';
+import { conflictsOfInterest } from '../review/beneficiaries';
+import type { Caller, Core } from '../core';
+import { digestOf, hashOf } from '../../request/digest';
+import { guard } from '../review/guard';
+import { Ledger } from '../ledger';
+import { vet, type Proposal } from './proposal';
+import { summarise } from './summary';
+import { checkTiming, expiryOf } from './timing';
+
+const MAX_PENDING_A_PERSON = 50;
+
+/** Who asks, from where, and on what conditions. */
+export interface Terms {
+  caller: Caller;
+  origin: Address;
+  zone: string;
+  reason?: string;
+  at?: number;
+  confirmWithin?: number;
+  excludeBreakGlass?: boolean;
+}
+
+/** Checks a proposal and stores it as a pending request. Asking twice for the same thing gives the same request. */
+export async function submit(core: Core, proposal: Proposal, terms: Terms): Promise<ChangeRequest> {
+  const { store, clock } = core;
+  const requester = terms.caller.actor;
+  const plan = await planFor(core, proposal, terms);
+  const openKey = hashOf([
+    requester.id,
+    plan.steps,
+    plan.reason,
+    plan.at,
+    plan.confirmWithin,
+    plan.exclusion,
+  ]);
+  const twin = await store.requests.withKey(openKey);
+  if (twin) return twin;
+  if ((await store.requests.countPendingOf(requester.id)) >= MAX_PENDING_A_PERSON) {
+    throw new Refusal(
+      `You have ${MAX_PENDING_A_PERSON} requests waiting, which is the limit.`,
+      'Cancel some first.',
+    );
+  }
+
+  const names = await core.tenant.names.exactlyOf(
+    ...plan.steps.flatMap(({ before, after }) => [before, after]),
+  );
+  const createdAt = clock.now();
+  const expiresAt = expiryOf(plan, createdAt, core.rules);
+  const enforces = plan.steps.some(({ before, after }) => enforcedDirection(before, after) !== 'neutral');
+  return store.transaction(async (records) => {
+    const { request, isNew } = await records.requests.add(
+      {
+        status: 'pending',
+        createdAt,
+        dueAt: expiresAt,
+        requester,
+        origin: terms.origin,
+        digest: digestOf({ plan, requester, createdAt }),
+        plan,
+        progress: {
+          approvals: [],
+          outcomes: plan.steps.map(() => ({ state: 'waiting', sends: 0 })),
+          expiresAt,
+          impact: enforces ? 'wanted' : undefined,
+        },
+      },
+      openKey,
+    );
+    if (isNew) {
+      const ledger = new Ledger(request, records, createdAt);
+      await ledger.audit('requested', summarise(plan, names));
+      if (plan.approvals > 0) await ledger.showApprovers();
+    }
+    return request;
+  });
+}
+
+async function planFor(core: Core, proposal: Proposal, terms: Terms): Promise<Plan> {
+  const { caller, reason, at, confirmWithin, zone } = terms;
+  if (!allows(caller.roles, proposal.exclusion ? 'helpdesk' : 'requester')) {
+    throw new Refusal('This needs the requester role, which you do not have.');
+  }
+  if (proposal.exclusion && terms.excludeBreakGlass && !allows(caller.roles, 'requester')) {
+    throw new Refusal(
+      'Excluding the break-glass accounts is a permanent change, which needs the requester role.',
+    );
+  }
+  checkTiming({ at, confirmWithin, exclusion: proposal.exclusion, zone }, core.clock.now(), core.rules);
+  const { title, steps, warnings, leftOut, exclusion } = await vet(
+    core,
+    proposal,
+    terms.excludeBreakGlass === true,
+  );
+  return {
+    title,
+    steps,
+    reason,
+    // Rolling a new policy back deletes it, and no delete goes without approval.
+    approvals:
+      proposal.confirmAlone && enforcesNothing(steps) && confirmWithin === undefined
+        ? 0
+        : core.rules.approvals,
+    selfApproval: core.rules.selfApproval,
+    at,
+    confirmWithin,
+    exclusion,
+    warnings: [
+      ...(await guard(core, steps).catch(refuseIfUnreadable)),
+      ...(await conflictsOfInterest(core, { steps, exclusion }, { ...caller.account, ...caller.actor })),
+      ...warnings,
+    ],
+    leftOut,
+    zone,
+  };
+}
+
+/** An approved change waits for Graph to come back. One that is only being asked for is refused. */
+function refuseIfUnreadable(error: unknown): never {
+  if (!isGraphFault(error)) throw error;
+  throw new Refusal(
+    'Lockout guard: the break-glass accounts could not be read, so no change may result in an enabled policy.',
+    explain(error),
+  );
+}
+
+function enforcesNothing(steps: readonly Step[]): boolean {
+  return (
+    steps.length === 1 && steps.every((step) => step.action === 'create' && step.after.state === REPORT_ONLY)
+  );
+}

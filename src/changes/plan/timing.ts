@@ -1,0 +1,54 @@
+import { DAY, MINUTE } from '../../runtime/clock';
+import { sayDuration } from '../../runtime/text/duration';
+import { Refusal } from '../../runtime/refusal';
+import { sayTime } from '../../runtime/text/time';
+import type { Plan } from '../../request/request';
+import type { Rules } from '../core';
+
+/** An approved change that could not be sent within this long of its time needs asking for again. */
+const APPLY_WINDOW = 30 * MINUTE;
+
+const FURTHEST_START = 90 * DAY;
+const LONGEST_CONFIRMATION = 7 * DAY;
+
+type Timing = Pick<Plan, 'at' | 'confirmWithin' | 'exclusion' | 'zone'>;
+
+export function checkTiming({ at, confirmWithin, exclusion, zone }: Timing, now: number, rules: Rules): void {
+  const start = at ?? now;
+  if (start > now + FURTHEST_START) {
+    throw new Refusal(
+      `A change can be scheduled ${sayDuration(FURTHEST_START)} ahead at most.`,
+      'Ask nearer the time.',
+    );
+  }
+  if (confirmWithin !== undefined && confirmWithin > LONGEST_CONFIRMATION) {
+    throw new Refusal(
+      `--confirm-within can be ${sayDuration(LONGEST_CONFIRMATION)} at most.`,
+      'Give a shorter time.',
+    );
+  }
+  if (!exclusion) return;
+  const end = 'at' in exclusion.end ? exclusion.end.at : start + exclusion.end.after;
+  if (end <= start) {
+    throw new Refusal(
+      `The exclusion would end at ${sayTime(end, zone)}, which is not after its start at ${sayTime(start, zone)}.`,
+      'Give a later end.',
+    );
+  }
+  if (end - start > rules.longestExclusion) {
+    throw new Refusal(
+      `An exclusion can last ${sayDuration(rules.longestExclusion)} at most (MAX_EXCLUSION), and this one would last ${sayDuration(end - start)}.`,
+      'Ask for less, and extend it later if need be.',
+    );
+  }
+}
+
+/** The last moment at which a request that starts at `start` may still be sent. */
+export function deadlineOf({ exclusion }: Plan, start: number): number {
+  return Math.min(start + APPLY_WINDOW, exclusion && 'at' in exclusion.end ? exclusion.end.at : Infinity);
+}
+
+/** A request waits for approval no longer than it could be carried out. */
+export function expiryOf(plan: Plan, now: number, rules: Rules): number {
+  return Math.min(now + rules.requestLifetime, deadlineOf(plan, plan.at ?? Infinity));
+}

@@ -1,0 +1,99 @@
+// Warnings for the approver about what a difference in names does not show.
+import { referencesAdded } from '../../policy/fields/contents';
+import { without } from '../../policy/change/diff';
+import { nameOf, NOUNS, type Reference } from '../../policy/names';
+import { count, someOf } from '../../runtime/text/wording';
+import type { Plan } from '../../request/request';
+import type { Core } from '../core';
+import { holdsInForce } from '../timers/exclusions';
+import { usersNewlyExcluded } from '../plan/steps';
+
+const MOST_OBJECTS_COMPARED = 20;
+
+type Change = Pick<Plan, 'steps' | 'exclusion'>;
+
+export async function cautionsFor(core: Core, change: Change): Promise<string[]> {
+  return [
+    ...(await doubtfulObjects(core, change)),
+    ...policyNamesakes(core, change),
+    ...(await lastingExclusions(core, change)),
+  ];
+}
+
+/** An old version can name an object that has since been deleted, and anyone can name a group or app after another. */
+async function doubtfulObjects({ tenant }: Core, { steps }: Change): Promise<string[]> {
+  const unique = (references: Reference[]): Reference[] => [
+    ...new Map(references.map((each) => [each.id, each])).values(),
+  ];
+  const added = unique(steps.flatMap(({ before, after }) => (after ? referencesAdded(before, after) : [])));
+  const removed = steps.flatMap(({ before, after }) =>
+    before && after ? referencesAdded(after, before) : [],
+  );
+  const names = await tenant.names.lookUp([...added, ...removed]);
+  const missing = added.filter(({ id }) => names.get(id) === null).map(({ id }) => nameOf(id, names));
+
+  const compared = unique([...added, ...removed]).filter(({ kind }) => kind === 'group' || kind === 'app');
+  const namesakes = await Promise.all(
+    compared.slice(0, MOST_OBJECTS_COMPARED).map(async ({ kind, id }) => {
+      const name = names.get(id)?.trim();
+      const { length } = name ? await tenant.names.matching(kind, name) : [];
+      return length > 1
+        ? [`${count(length, NOUNS[kind])} are named "${name ?? ''}". This one has the id ${id}.`]
+        : [];
+    }),
+  );
+  const lacks = `It names ${count(missing.length, 'object')} that this tenant lacks: ${someOf(missing, 5)}.`;
+  const rest = compared.length - MOST_OBJECTS_COMPARED;
+  const unchecked = `Past the first ${MOST_OBJECTS_COMPARED}, its groups and apps were not checked for others of the same name.`;
+  return [...(missing.length ? [lacks] : []), ...namesakes.flat(), ...(rest > 0 ? [unchecked] : [])];
+}
+
+function policyNamesakes({ tenant }: Core, { steps }: Change): string[] {
+  const touched = new Set(steps.map(({ policyId }) => policyId));
+  const others = new Set(
+    tenant.mirror.latest.policies
+      .filter(({ id }) => !touched.has(id))
+      .map(({ policy }) => policy.displayName.trim()),
+  );
+  return steps.flatMap(({ before, after, policyId }) =>
+    (before ? [...new Set([before.displayName, (after ?? before).displayName])] : [])
+      .filter((name) => others.has(name.trim()))
+      .map((name) => `Another policy is also named "${name}". This one has the id ${policyId}.`),
+  );
+}
+
+/** A permanent exclusion can pass for a temporary one: beside one, or restored from a version that held one. */
+async function lastingExclusions(core: Core, { steps, exclusion }: Change): Promise<string[]> {
+  const { store, tenant } = core;
+  // An end that is still waiting outlasts a deletion, if the policy comes back under the same id.
+  const holds = steps.some(({ action }) => action === 'undelete') ? await holdsInForce(core) : [];
+  const gained = steps.flatMap((step) => {
+    const policyId = step.action === 'create' ? step.replaces : step.policyId;
+    const stillEnding = holds.filter((hold) => step.action === 'undelete' && hold.policyId === policyId);
+    const ids = without(
+      usersNewlyExcluded(step),
+      stillEnding.map(({ userId }) => userId),
+    );
+    return policyId ? ids.map((id) => ({ policyId, id })) : [];
+  });
+  if (gained.length === 0) return [];
+  const past = exclusion ? [] : await store.requests.pastExclusions();
+  const ids = gained
+    .filter(({ policyId, id }) =>
+      exclusion
+        ? id !== exclusion.user.id
+        : past.some(({ plan }) => plan.exclusion?.user.id === id && plan.steps[0]?.policyId === policyId),
+    )
+    .map(({ id }) => id);
+  const names = await tenant.names.lookUp(ids.map((id) => ({ kind: 'user', id })));
+  const who = someOf(
+    [...new Set(ids)].map((id) => nameOf(id, names)),
+    5,
+  );
+  if (!who) return [];
+  return [
+    exclusion
+      ? `Only the exclusion of ${exclusion.user.name} ends. That of ${who} is permanent.`
+      : `The exclusion of ${who} is permanent, where an earlier one was temporary.`,
+  ];
+}

@@ -1,0 +1,198 @@
+import { AccessRefusal } from '../access/access';
+import { NothingToDo, Overtaken } from '../changes/refusals';
+import { isObject } from '../policy/json';
+import { HOUR } from '../runtime/clock';
+import { Refusal } from '../runtime/refusal';
+import { nearest, shorten } from '../runtime/text/wording';
+import type { Actor } from '../request/request';
+import { auditRefusal } from './audit-refusal';
+import type { Call, Command, Place, Services } from '../commands/command';
+import { inputFromCard, type Input } from '../commands/arguments/input';
+import { parseArguments, splitMessage } from './message';
+import { MOST_EARLY_REFUSALS_AUDITED, RateLimit } from './rate-limit';
+import { faultView, refusalView } from '../views/refusal';
+import { requestView } from '../views/request/card';
+import { button, noticeView, type View } from '../views/view';
+
+/** `messageId` tells a message that Teams delivers again from one that is sent again. */
+export type Ask = { text: string; messageId?: string } | { verb: string; data: unknown };
+
+export interface Result {
+  view: View;
+  /** It was refused or it failed, so a clicked card is to stay as it is. */
+  declined: boolean;
+}
+
+/** A command that has passed every check and has not run yet. */
+export interface Accepted {
+  pace: Command['pace'];
+  /** Even if it is slow, its result belongs on the clicked card: it refreshes that card or turns its page. */
+  inPlace: boolean;
+  run: () => Promise<Result>;
+}
+
+const ONLY_LOGGED = new Refusal(
+  `That makes ${MOST_EARLY_REFUSALS_AUDITED} commands refused before they ran. For the rest of the hour, this person's are only in the log.`,
+);
+
+/** Takes a message or a click through the same limits, parsing and role check, to a view. It never throws. */
+export class Dispatcher {
+  private readonly rate: RateLimit;
+
+  constructor(
+    private readonly services: Services,
+    private readonly commands: readonly Command[],
+    commandsAMinute: number,
+  ) {
+    this.rate = new RateLimit(commandsAMinute, services.clock);
+  }
+
+  /** Undefined for a message that has been handled already. */
+  async accept(ask: Ask, sender: Actor, place: Place): Promise<Accepted | Result | undefined> {
+    const { services, commands } = this;
+    const stopTimer = services.metrics.commands.startTimer();
+    let command: Command | undefined;
+    let input: Input | undefined;
+    try {
+      this.rate.admit(sender.id);
+      const found = 'verb' in ask ? this.clicked(ask.verb, ask.data) : this.typed(ask.text);
+      if ('view' in found) return found;
+      ({ command } = found);
+      input = found.parse();
+      const standing =
+        command.role === 'anyone'
+          ? { account: null, roles: [] }
+          : await services.access.require(sender.id, command.role);
+      if ('messageId' in ask && (await this.isRedelivery(command, place, ask.messageId))) return undefined;
+
+      const caller = { ...standing, actor: { id: sender.id, name: standing.account?.name ?? sender.name } };
+      const call: Call = {
+        ...services,
+        caller,
+        input,
+        place,
+        commands,
+        again: { command: command.name, data: input.toData() },
+      };
+      const inPlace = command.inPlace ?? input.has('page');
+      return { pace: command.pace, inPlace, run: () => this.run(found.command, call, stopTimer) };
+    } catch (error) {
+      if (command)
+        stopTimer({ command: command.name, result: error instanceof Refusal ? 'refused' : 'fault' });
+      return this.decline(error, sender, command, input);
+    }
+  }
+
+  private async run(
+    command: Command,
+    call: Call,
+    stopTimer: (labels: Record<string, string>) => void,
+  ): Promise<Result> {
+    try {
+      const view = await (command.pace
+        ? this.rate.runSlow(call.caller.actor.id, () => command.run(call))
+        : command.run(call));
+      stopTimer({ command: command.name, result: 'done' });
+      call.log[looksOnly(command) ? 'debug' : 'info'](
+        { command: command.name, person: call.caller.actor.id, request: view.tracks?.request },
+        'Command done',
+      );
+      return { view, declined: false };
+    } catch (error) {
+      stopTimer({ command: command.name, result: error instanceof Refusal ? 'refused' : 'fault' });
+      return this.decline(error, call.caller.actor, command, call.input, call.again);
+    }
+  }
+
+  private clicked(verb: string, data: unknown): { command: Command; parse: () => Input } {
+    const command = this.commands.find(({ name }) => name === verb);
+    if (!command || (data !== undefined && !isObject(data))) {
+      throw new AccessRefusal(
+        "This card's data was altered: it names no action of mine.",
+        'Nothing was done. Ask for a fresh card.',
+      );
+    }
+    return { command, parse: () => inputFromCard(verb, data ?? {}, command.options ?? {}) };
+  }
+
+  private typed(text: string): { command: Command; parse: () => Input } | Result {
+    const { name, rest } = splitMessage(text);
+    const typeable = this.commands.filter(({ help }) => help);
+    const command = typeable.find(
+      (each) => each.name === (name || 'welcome') || each.aliases?.includes(name),
+    );
+    if (command) return { command, parse: () => parseArguments(command, rest) };
+    if (/^[[{]/.test(name))
+      throw new Refusal('That looks like JSON.', 'To import a policy, put "import" before it.');
+    if (['approve', 'reject', 'keep'].includes(name)) {
+      throw new AccessRefusal(
+        'A decision is made on the card only, where you see exactly what you agree to.',
+        'Send "requests" to open it.',
+      );
+    }
+    const near = nearest(name, typeable, (each) => each.name).map((each) => each.name);
+    const view = noticeView({
+      tone: 'warning',
+      title: `I do not know the command "${shorten(name, 60)}".`,
+      lines: near.length ? [`Did you mean ${near.map((each) => `"${each}"`).join(' or ')}?`] : [],
+      offers: [
+        ...near.map((each) => button(`Help for ${each}`, 'help', { subject: each })),
+        button('All commands', 'help'),
+      ],
+    });
+    return { view, declined: true };
+  }
+
+  private async isRedelivery(command: Command, place: Place, messageId?: string): Promise<boolean> {
+    if (!messageId || (looksOnly(command) && !command.pace)) return false;
+    const { store, clock } = this.services;
+    return !(await store.notes.claim(
+      `message ${shorten(`${messageId} ${place.address.place}`, 500)}`,
+      clock.now() + HOUR,
+    ));
+  }
+
+  private async auditEarlyRefusal(
+    refusal: Refusal,
+    actor: Actor,
+    command?: Command,
+    input?: Input,
+  ): Promise<void> {
+    const soFar = this.rate.countRefusal(actor.id);
+    if (soFar > MOST_EARLY_REFUSALS_AUDITED) return;
+    await auditRefusal(this.services, refusal, actor, command, input);
+    if (soFar === MOST_EARLY_REFUSALS_AUDITED) await auditRefusal(this.services, ONLY_LOGGED, actor);
+  }
+
+  private async decline(
+    error: unknown,
+    actor: Actor,
+    command?: Command,
+    input?: Input,
+    again?: Call['again'],
+  ): Promise<Result> {
+    const { log, store } = this.services;
+    if (!(error instanceof Refusal)) {
+      log.error({ err: error, command: command?.name, person: actor.id }, 'Command failed');
+      return { view: faultView(error), declined: true };
+    }
+    log.info({ command: command?.name, person: actor.id, reason: error.message }, 'Command refused');
+    try {
+      const matters =
+        error instanceof AccessRefusal || (command && !looksOnly(command) && !(error instanceof NothingToDo));
+      // Only a command that has run has an `again`.
+      if (matters && again) await auditRefusal(this.services, error, actor, command, input);
+      else if (matters) await this.auditEarlyRefusal(error, actor, command, input);
+      const request = error instanceof Overtaken && (await store.requests.get(error.request));
+      if (request)
+        return { view: await requestView(this.services, request, 1, error.message), declined: false };
+    } catch (failure) {
+      log.error({ err: failure }, 'A refusal could not be recorded');
+    }
+    return { view: refusalView(error, again), declined: true };
+  }
+}
+
+function looksOnly({ role }: Command): boolean {
+  return role === 'reader' || role === 'anyone';
+}

@@ -1,0 +1,72 @@
+import { foreignReferences } from '../../policy/files/mapping';
+import type { Reading } from '../../policy/files/read';
+import { isGuid } from '../../policy/json';
+import { systemClock } from '../../runtime/clock';
+import { count } from '../../runtime/text/wording';
+import { startSandbox, type Sandbox } from '../../sandbox';
+import { startApp } from '../wiring/app';
+import { reportProblems, type Output } from './inspect';
+import { readPaths } from '../read-paths';
+import { readSettings } from '../settings';
+import { untilSignalled } from '../signals';
+
+const PAGE_PORT = 3979;
+
+/** The real bot against a simulated tenant. It reads no settings, so it cannot reach a real one. */
+export async function demo(paths: readonly string[], port: number | undefined, out: Output): Promise<number> {
+  const reading = paths.length ? readPaths(paths) : undefined;
+  if (reading && reportProblems(reading, out) && reading.policies.length === 0) return 1;
+  // Files from several tenants or versions can repeat an id, and each is to be a policy of its own.
+  const policies = reading?.policies.map(({ id, policy }, index, all) =>
+    id && all.findIndex((other) => other.id === id) === index ? { ...policy, id } : policy,
+  );
+
+  const start = (on?: number): Promise<Sandbox> => startSandbox({ clock: systemClock, policies, port: on });
+  const sandbox = await (port === undefined ? start(PAGE_PORT).catch(() => start()) : start(port));
+  if (reading) addNamedObjects(sandbox, reading);
+  const settings = readSettings({
+    ...sandbox.env,
+    HOST: '127.0.0.1',
+    PORT: '0',
+    DATABASE_URL: 'file::memory:',
+    LOG_LEVEL: 'error',
+    REFRESH_INTERVAL: '30s',
+  });
+  const app = await startApp(settings, { trust: sandbox.trust });
+  sandbox.chat.connect(`http://127.0.0.1:${app.port}/api/messages`);
+  const loaded = await app.services.tenant.mirror.fresh();
+  const stopped = untilSignalled(async () => {
+    await app.stop();
+    await sandbox.close();
+  });
+  app.startJobs();
+
+  out.stdout(
+    [
+      `Portcullis is running against a simulated tenant with ${count(loaded.policies.length, 'policy', 'policies')}.`,
+      '',
+      `  Open ${sandbox.pageUrl}`,
+      '',
+      'Ask for a change as one person, then switch to another to approve it.',
+      'Nothing leaves this machine and nothing is kept. Press Ctrl+C to stop.',
+      '',
+    ].join('\n'),
+  );
+  await stopped;
+  return 0;
+}
+
+/** Where the files name an object, the simulated tenant gets it, so that cards show its name and not "missing". */
+function addNamedObjects({ tenant }: Sandbox, { policies, names }: Reading): void {
+  for (const { kind, id } of foreignReferences(
+    policies.map(({ policy }) => policy),
+    names,
+  )) {
+    const displayName = names.get(id);
+    if (!displayName || !isGuid(id)) continue;
+    if (kind === 'group') tenant.addGroup({ id, displayName });
+    if (kind === 'user') tenant.addUser({ id, displayName });
+    if (kind === 'app') tenant.addApp({ appId: id, displayName });
+    if (kind === 'location') tenant.addLocation({ id, displayName });
+  }
+}

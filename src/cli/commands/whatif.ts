@@ -1,0 +1,73 @@
+import { readFileSync, statSync } from 'node:fs';
+import { scenarioFromEvaluateRequest } from '../../policy/evaluate/scenario';
+import { whatIf, type Verdict } from '../../policy/evaluate/verdict';
+import { MAX_FILE_BYTES, MAX_FILE_SIZE } from '../../policy/files/limits';
+import type { Reading } from '../../policy/files/read';
+import { isGuid, type Json } from '../../policy/json';
+import { parseJson } from '../../policy/files/parse-json';
+import { decodeText } from '../../runtime/text/decode';
+import { Refusal } from '../../runtime/refusal';
+import { printable, reportProblems, type Output } from './inspect';
+
+const OUTCOMES: Record<Verdict['outcome'], string> = {
+  blocked: 'blocked',
+  allowed: 'allowed',
+  allowedWithControls: 'allowed, with controls',
+  unknown: 'unknown',
+};
+
+export function whatif(
+  reading: Reading,
+  options: { request: string; memberOf: string[]; json: boolean },
+  out: Output,
+): number {
+  const memberOf = options.memberOf.flatMap((ids) => ids.split(',')).map((id) => id.trim().toLowerCase());
+  const odd = memberOf.find((id) => !isGuid(id));
+  if (odd !== undefined)
+    throw new Refusal(`--member-of cannot be "${odd}".`, "Give a group's object id or a role's template id.");
+  const scenario = scenarioFromEvaluateRequest(readRequest(options.request), memberOf);
+  // A verdict that rests on some of the policies would mislead.
+  if (reportProblems(reading, out)) return 1;
+
+  const { results, verdict } = whatIf(
+    reading.policies.map(({ policy }) => policy),
+    reading.locations,
+    scenario,
+    reading.names,
+  );
+  if (options.json) {
+    const value = results.map(({ policy, applies, reason, detail }) => ({
+      displayName: policy.displayName,
+      state: policy.state,
+      policyApplies: applies,
+      analysisReasons: reason,
+      detail,
+    }));
+    out.stdout(`${JSON.stringify({ value, verdict }, null, 2)}\n`);
+    return 0;
+  }
+  const lines = [
+    ...results.map(
+      ({ policy, applies, detail }) =>
+        `${(applies ? 'applies' : applies === null ? 'unknown' : 'no').padEnd(8)} ${policy.displayName}${applies ? '' : ` (${detail})`}`,
+    ),
+    '',
+    `Verdict, from the policies that are on: ${OUTCOMES[verdict.outcome]}`,
+    ...verdict.blockedBy.map((name) => `  Blocked by ${name}`),
+    ...verdict.controls.map((control) => `  Requires ${control}`),
+    ...verdict.undecided.map((name) => `  Undecided: ${name}`),
+  ];
+  out.stdout(`${lines.map(printable).join('\n')}\n`);
+  return 0;
+}
+
+function readRequest(path: string): Json {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats || stats.isDirectory())
+    throw new Refusal(
+      `There is no file at ${path}.`,
+      "--request takes a file with the body of Graph's evaluate call.",
+    );
+  if (stats.size > MAX_FILE_BYTES) throw new Refusal(`${path} is larger than ${MAX_FILE_SIZE}.`);
+  return parseJson(decodeText(readFileSync(path), path), path);
+}

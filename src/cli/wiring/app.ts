@@ -1,0 +1,176 @@
+// Wiring: the whole bot.
+import type { Writing } from '../../changes/apply/send';
+import { workOnce } from '../../changes/apply/worker';
+import type { Services } from '../../commands/command';
+import { Dispatcher } from '../../chat/dispatcher';
+import { COMMANDS } from '../../commands/registry';
+import { loadTemplates } from '../../commands/change/templates';
+import { backUpIfDue } from '../../insight/backups';
+import { watchBreakGlass } from '../../insight/break-glass-watch';
+import { attributeDrift, reportDrift } from '../../insight/drift';
+import { addNextImpactLine } from '../../insight/request-impact';
+import { DAY, MINUTE, SECOND } from '../../runtime/clock';
+import { isLoopback } from '../../runtime/loopback';
+import { GatedAdapter } from '../../teams/adapter';
+import { Bot } from '../../teams/bot';
+import { Cards } from '../../teams/outgoing/cards';
+import { botCloudFor } from '../../teams/clouds';
+import type { TeamsParts } from '../../teams/conversation';
+import { Drive } from '../../teams/files/drive';
+import { Messenger } from '../../teams/outgoing/messenger';
+import { deliverPosts } from '../../teams/outgoing/outbox';
+import { Pending } from '../../teams/pending';
+import { createBotServer, createMetricsServer, listen, type Listening } from '../../teams/server';
+import { wireCore, type Surroundings } from './core';
+import { JobRunner, type Job } from './jobs';
+import type { Settings } from '../settings';
+
+/** Longer than any request or exclusion can stay open. */
+const CARDS_KEPT_TRUE_FOR = 500 * DAY;
+
+export interface App {
+  services: Services;
+  bot: Bot;
+  jobs: Job[];
+  port: number;
+  metricsPort?: number;
+  /** Tests leave this uncalled, and run the jobs themselves by their own clock. */
+  startJobs(): void;
+  /** Lets turns and the write in flight finish. Whatever is unverified stays in the store for the next start. */
+  stop(): Promise<void>;
+}
+
+export async function startApp(settings: Settings, surroundings: Surroundings = {}): Promise<App> {
+  const wired = await wireCore(settings, surroundings);
+  const services: Services = { ...wired.core, templates: loadTemplates() };
+  const { store, tenant, log, metrics } = services;
+
+  const cloud = botCloudFor(settings.graphBaseUrl);
+  const appId = settings.bot === 'off' ? '' : settings.bot.clientId;
+  const adapter = new GatedAdapter({
+    auth: wired.botTokens ? { appId, tokens: wired.botTokens } : 'off',
+    cloud: { ...cloud, openIdMetadataUrl: surroundings.trust?.openIdMetadataUrl ?? cloud.openIdMetadataUrl },
+    tenantId: settings.tenantId,
+    log,
+    metrics,
+  });
+  // A stand-in for Graph also stands in for OneDrive, and so does a local emulator.
+  const isFileHost = (url: URL): boolean =>
+    isLoopback(url.hostname)
+      ? settings.bot === 'off' || url.origin === settings.graphBaseUrl
+      : url.protocol === 'https:' &&
+        url.port === '' &&
+        cloud.fileHosts.some((host) => url.hostname.endsWith(host));
+  const parts: TeamsParts = {
+    services,
+    cards: new Cards(),
+    messenger: new Messenger(adapter, appId),
+    drive: new Drive(wired.fetch, isFileHost),
+  };
+  const bot = new Bot(parts, new Dispatcher(services, COMMANDS, settings.commandsAMinute));
+
+  const clicks = new Pending();
+  const runner = new JobRunner(log);
+  const jobs = backgroundJobs(settings, parts, {
+    writer: wired.writer,
+    timeout: wired.callTimeout,
+    isStopping: () => runner.stopping,
+    clicksAnswered: () => clicks.settled(),
+  });
+  store.onCommit(() => runner.wake());
+
+  const isReady = async (): Promise<boolean> => {
+    await store.ping();
+    return !runner.stopping && tenant.mirror.latest.status.refreshedAt !== undefined;
+  };
+  const servers: Listening[] = [];
+  const stop = async (): Promise<void> => {
+    await Promise.all([runner.stop(), ...servers.map((server) => server.close())]);
+    await bot.background.settled();
+    await wired.close();
+  };
+  try {
+    const server = createBotServer({
+      adapter,
+      bot,
+      clicks,
+      isReady,
+      loopbackOnly: settings.bot === 'off',
+      log,
+    });
+    servers.push(await listen(server, settings.host, settings.port));
+    if (settings.metricsPort !== undefined)
+      servers.push(await listen(createMetricsServer(metrics, log), settings.host, settings.metricsPort));
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  return {
+    services,
+    bot,
+    jobs,
+    port: servers[0]?.port ?? settings.port,
+    metricsPort: servers[1]?.port,
+    startJobs: () => runner.start(jobs),
+    stop,
+  };
+}
+
+function backgroundJobs(
+  settings: Settings,
+  { services, cards, messenger }: Omit<TeamsParts, 'drive'>,
+  writing: Writing,
+): Job[] {
+  const { store, tenant, clock, metrics } = services;
+  const asLeader = (work: () => Promise<unknown>) => async (): Promise<boolean> =>
+    (await store.leads()) && (await work()) === true;
+  return [
+    {
+      name: 'mirror',
+      rest: SECOND / 2,
+      async run() {
+        metrics.leader.set(0);
+        const leads = await store.leads();
+        metrics.leader.set(Number(leads));
+        metrics.mirrorRefreshed.set((tenant.mirror.latest.status.refreshedAt ?? 0) / SECOND);
+        await (leads ? tenant.mirror.refreshIfDue(settings.refreshInterval) : tenant.mirror.sync());
+        return false;
+      },
+    },
+    {
+      name: 'worker',
+      rest: SECOND / 2,
+      eager: true,
+      finishes: true,
+      run: asLeader(() => workOnce(services, writing)),
+    },
+    {
+      name: 'outbox',
+      rest: SECOND / 2,
+      eager: true,
+      finishes: true,
+      run: asLeader(() => deliverPosts(services, cards, messenger)),
+    },
+    { name: 'impact', rest: 2 * SECOND, eager: true, run: asLeader(() => addNextImpactLine(services)) },
+    { name: 'drift', rest: 5 * SECOND, eager: true, run: asLeader(() => reportDrift(services)) },
+    {
+      name: 'authors',
+      rest: Math.min(settings.refreshInterval, 30 * SECOND),
+      run: asLeader(() => attributeDrift(services, settings.graph.clientId)),
+    },
+    {
+      name: 'break-glass',
+      rest: Math.min(settings.refreshInterval, 30 * SECOND),
+      run: asLeader(() => watchBreakGlass(services)),
+    },
+    { name: 'backup', rest: 10 * SECOND, run: asLeader(() => backUpIfDue(services)) },
+    {
+      name: 'tidy',
+      rest: MINUTE,
+      run: asLeader(async () => {
+        await store.notes.removeExpired(clock.now());
+        await store.posts.removeUntouchedSince(clock.now() - CARDS_KEPT_TRUE_FOR);
+      }),
+    },
+  ];
+}

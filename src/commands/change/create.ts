@@ -1,0 +1,97 @@
+import { readBreakGlass } from '../../changes/review/guard';
+import type { Proposal } from '../../changes/plan/proposal';
+import { createStep } from '../../changes/plan/steps';
+import { REPORT_ONLY, type Policy } from '../../policy/policy';
+import { applySelectionsToTemplate, targetsPeople, withUsersExcluded } from '../../policy/change/selectors';
+import type { Template } from '../../policy/templates';
+import { Refusal } from '../../runtime/refusal';
+import type { Call, Command } from '../command';
+import { checkPatched, EDIT_OPTIONS, selectionsOf, settingsEditOf } from '../arguments/edits';
+import { fold } from '../arguments/find-policy';
+import { createForm } from './forms';
+import { REQUEST_OPTIONS, requestChange } from '../arguments/requesting';
+import { findTemplate, templates } from './templates';
+
+export const create: Command = {
+  name: 'create',
+  aliases: ['new'],
+  help: {
+    usage: 'create <template> [--name N] [selectors]',
+    summary: 'Create a report-only policy from a template',
+    examples: [
+      'create mfa-admins',
+      'create mfa-sign-in-risk --name "CA002: Risky sign-ins" --include-group "Pilot Ring 1"',
+    ],
+    inMenu: true,
+  },
+  role: 'requester',
+  subject: 'words',
+  options: { ...EDIT_OPTIONS, ...REQUEST_OPTIONS },
+  pace: 'slow',
+  run(call) {
+    const { input } = call;
+    if (!input.subject) return templates.run(call);
+    const template = findTemplate(call.templates, input.subject);
+    const missing = template.needs.filter((need) => !SUPPLIED_BY[need].some((option) => input.has(option)));
+    return missing.length
+      ? createForm(call, template, missing)
+      : requestChange(call, () => propose(call, template));
+  },
+};
+
+export const templateForm: Command = {
+  name: 'template-form',
+  role: 'requester',
+  subject: 'words',
+  run(call) {
+    const template = findTemplate(call.templates, call.input.subject);
+    return createForm(call, template, template.needs);
+  },
+};
+
+const SUPPLIED_BY = {
+  who: ['include-user', 'include-group', 'include-role', 'patch'],
+  app: ['include-app', 'patch'],
+  location: ['include-location', 'exclude-location', 'patch'],
+};
+
+async function propose(call: Call, template: Template): Promise<Proposal> {
+  const { edit, warnings } = await settingsEditOf(call);
+  const selected = applySelectionsToTemplate(template.policy, await selectionsOf(call, [template.policy]));
+  const edited = edit(selected);
+  await checkPatched(call, [{ before: selected, after: edited }]);
+  if (edited.state !== REPORT_ONLY)
+    throw new Refusal('A new policy always starts in report-only.', 'Create it, then ask to enable it.');
+  await requireUnusedName(call, edited);
+
+  const accounts = await readBreakGlass(call);
+  const policy = targetsPeople(edited)
+    ? withUsersExcluded(
+        edited,
+        accounts.map(({ id }) => id),
+      )
+    : edited;
+  return {
+    title: `Create "${policy.displayName}"`,
+    steps: [createStep(policy)],
+    confirmAlone: true,
+    warnings: [
+      ...(accounts.length
+        ? []
+        : ['No break-glass account is configured, so none is excluded and the policy cannot be enabled.']),
+      ...(template.caution ? [template.caution] : []),
+      ...warnings,
+    ],
+  };
+}
+
+/** Graph allows two policies of one name, but nobody could tell them apart in chat. */
+async function requireUnusedName({ tenant }: Call, { displayName }: Policy): Promise<void> {
+  const { policies } = await tenant.mirror.fresh();
+  if (policies.some(({ policy }) => fold(policy.displayName) === fold(displayName))) {
+    throw new Refusal(
+      `A policy named "${displayName}" exists already.`,
+      'Give another name with --name, or update that policy.',
+    );
+  }
+}

@@ -1,0 +1,56 @@
+import { DAILY_RETENTION, takeBackup } from '../../insight/backups';
+import { sayDuration } from '../../runtime/text/duration';
+import { sayShortTime } from '../../runtime/text/time';
+import { count } from '../../runtime/text/wording';
+import type { Command } from '../command';
+import { listView, storedPage, storedRows } from '../../views/layouts/list';
+import { button, noticeView } from '../../views/view';
+
+const RETENTION = `A daily backup is kept for ${sayDuration(DAILY_RETENTION)}; one taken by hand is kept for good.`;
+const INCOMPLETE = 'It may be incomplete: policies that use preview features could not be read.';
+
+export const backup: Command = {
+  name: 'backup',
+  help: { usage: 'backup', summary: 'Take a snapshot of every policy', examples: ['backup'] },
+  role: 'requester',
+  pace: 'slow',
+  async run(call) {
+    const { number, policies, incomplete } = await takeBackup(
+      call,
+      await call.tenant.mirror.fresh(),
+      call.caller.actor,
+    );
+    return noticeView({
+      tone: incomplete ? 'warning' : 'good',
+      title: `Backup ${number} holds ${count(policies, 'policy', 'policies')}`,
+      lines: [incomplete ? INCOMPLETE : '', `To return to it, send "restore --backup ${number}".`, RETENTION],
+    });
+  },
+};
+
+export const backups: Command = {
+  name: 'backups',
+  help: { usage: 'backups', summary: 'The snapshots that can be restored', examples: ['backups'] },
+  role: 'reader',
+  options: { page: 'word' },
+  async run({ input, store, place }) {
+    const found = await store.backups.list(...storedPage(input.page));
+    return listView({
+      title: found.length ? 'Backups' : 'No backups yet',
+      subtitle: `${RETENTION} Times are in ${place.zone}.`,
+      ...storedRows(
+        found,
+        { command: 'backups', data: {}, page: input.page },
+        ({ number, takenAt, by, policies, incomplete }) => ({
+          title: `Backup ${number}: ${count(policies, 'policy', 'policies')}`,
+          details: [
+            `${by?.name ?? 'Daily'}, ${sayShortTime(takenAt, place.zone)}`,
+            incomplete ? INCOMPLETE : '',
+          ],
+          buttons: [button('Restore', 'restore', { backup: number })],
+        }),
+      ),
+      buttons: [button('Take a backup', 'backup')],
+    });
+  },
+};

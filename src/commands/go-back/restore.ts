@@ -1,0 +1,114 @@
+import type { Proposal } from '../../changes/plan/proposal';
+import { bringBackStep, changesNothing, deleteStep, updateStep } from '../../changes/plan/steps';
+import type { Policy } from '../../policy/policy';
+import { Refusal } from '../../runtime/refusal';
+import { count, someOf } from '../../runtime/text/wording';
+import type { Backup, BackupEntry } from '../../store/tables/backups';
+import type { Step } from '../../request/request';
+import type { Call, Command } from '../command';
+import { findKnownPolicy } from '../arguments/find-policy';
+import { versionOf } from './history';
+import { REQUEST_OPTIONS, requestChange } from '../arguments/requesting';
+
+export const restore: Command = {
+  name: 'restore',
+  help: {
+    usage: 'restore <policy> [--version V], or restore --backup B [--delete-extra]',
+    summary: 'Request a return to an earlier version or to a backup',
+    examples: ['restore CA101', 'restore CA101 --version 2', 'restore --backup 4'],
+  },
+  role: 'requester',
+  subject: 'words',
+  options: { version: 'word', backup: 'word', 'delete-extra': 'flag', ...REQUEST_OPTIONS },
+  pace: 'slow',
+  run(call) {
+    const { input } = call;
+    if (input.has('backup') ? input.has('version') : input.has('delete-extra')) {
+      throw new Refusal('Those options do not go together.', 'Send "help restore" for examples.');
+    }
+    return requestChange(call, () =>
+      input.has('backup') && !input.subject ? wholeBackup(call) : onePolicy(call),
+    );
+  },
+};
+
+async function backupOf({ input, store }: Call): Promise<Backup & { entries: BackupEntry[] }> {
+  const backup = await store.backups.get(input.number('backup', 1e9) ?? 0);
+  if (backup) return backup;
+  throw new Refusal(`There is no backup ${input.one('backup') ?? ''}.`, 'Send "backups" to see them.');
+}
+
+async function onePolicy(call: Call): Promise<Proposal> {
+  const { input, store, tenant } = call;
+  const { policies } = await tenant.mirror.fresh();
+  const known = await findKnownPolicy(call, input.subject);
+  const name = `"${known.policy.displayName}"`;
+  let number = known.version - 1;
+  if (input.has('version')) number = (await versionOf(call, known.id)).number;
+  if (input.has('backup'))
+    number = (await backupOf(call)).entries.find(({ policyId }) => policyId === known.id)?.version ?? 0;
+  const wanted = (await store.versions.get(known.id, number))?.policy;
+  if (!wanted)
+    throw new Refusal(
+      `There is no such earlier state of ${name}.`,
+      'Send "history" and its name to see its versions.',
+    );
+  const current = policies.find(({ id }) => id === known.id);
+  const step = current
+    ? updateStep(current, wanted)
+    : bringBackStep(known.id, wanted, await tenant.policies.deleted('person'));
+  const hasNamesake = !current && policies.some(({ policy }) => policy.displayName === wanted.displayName);
+  return {
+    title: `Restore ${name} to version ${number}`,
+    steps: [step],
+    warnings: hasNamesake ? ['Another policy now has this name.'] : [],
+  };
+}
+
+async function wholeBackup(call: Call): Promise<Proposal> {
+  const { input, store, tenant } = call;
+  const backup = await backupOf(call);
+  const { policies, status } = await tenant.mirror.fresh();
+  const backedUp = new Set(backup.entries.map(({ policyId }) => policyId));
+  const extra = new Set(policies.filter(({ id }) => !backedUp.has(id)));
+
+  const steps: Step[] = [];
+  const gone: { id: string; policy: Policy }[] = [];
+  for (const { policyId, version } of backup.entries) {
+    const policy = (await store.versions.get(policyId, version))?.policy;
+    if (!policy) continue;
+    // A policy that was deleted and created again has a new id, and is known by its name.
+    const current =
+      policies.find(({ id }) => id === policyId) ??
+      [...extra].find((saved) => saved.policy.displayName === policy.displayName);
+    if (current) extra.delete(current);
+    if (current) steps.push(updateStep(current, policy));
+    else gone.push({ id: policyId, policy });
+  }
+  const softDeleted = gone.length ? await tenant.policies.deleted('person') : [];
+  steps.push(...gone.map(({ id, policy }) => bringBackStep(id, policy, softDeleted)));
+
+  const deletes = input.has('delete-extra');
+  if (deletes && backup.incomplete) {
+    throw new Refusal(
+      `Backup ${backup.number} may be incomplete, so it cannot tell which policies are extra.`,
+      'Restore it without --delete-extra.',
+    );
+  }
+  const names = [...extra].map(({ policy }) => policy.displayName);
+  const kept =
+    !deletes && names.length
+      ? `Not in the backup, and left alone: ${count(names.length, 'policy', 'policies')} (${someOf(names, 4)}). Add --delete-extra to delete them.`
+      : '';
+  return {
+    title: `Restore backup ${backup.number}`,
+    steps: [...steps.filter((step) => !changesNothing(step)), ...(deletes ? [...extra].map(deleteStep) : [])],
+    warnings: [
+      kept,
+      status.incomplete || backup.incomplete
+        ? 'Policies that use preview features may be missing from this.'
+        : '',
+    ].filter(Boolean),
+    ifUnchanged: `Every policy in the backup is as it was. ${kept}`,
+  };
+}

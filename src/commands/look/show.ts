@@ -1,0 +1,93 @@
+import { allows } from '../../access/roles';
+import { DISABLED, ENABLED, isMicrosoftManaged, REPORT_ONLY, type SavedPolicy } from '../../policy/policy';
+import { sayTime } from '../../runtime/text/time';
+import type { Command } from '../command';
+import { findPolicy } from '../arguments/find-policy';
+import { detailsView } from '../../views/layouts/details';
+import { policyFacts } from '../../views/layouts/facts';
+import { mirrorNotes, stateBadge } from '../../views/mirror-notes';
+import { pageOf, pagerFor } from '../../views/layouts/paging';
+import { button, type View, type Button } from '../../views/view';
+
+export const show: Command = {
+  name: 'show',
+  aliases: ['get', 'view', 'describe', 'inspect'],
+  help: {
+    usage: 'show <policy> [--json]',
+    summary: 'One policy, in words and names',
+    examples: ['show CA101', 'show "Block legacy" --json'],
+    inMenu: true,
+  },
+  role: 'reader',
+  subject: 'words',
+  options: { json: 'flag', page: 'word' },
+  async run({ input, tenant, clock, place, caller }) {
+    const snapshot = await tenant.mirror.snapshot();
+    const saved = findPolicy(snapshot.policies, input.subject);
+    if (input.has('json')) return jsonView(saved, input.page);
+    const { id, policy, preview, changedAt } = saved;
+    const { footer, warnings } = mirrorNotes(snapshot, clock.now());
+    // In a shared conversation, someone else may be the one to press.
+    const mayChange = !place.address.personal || allows(caller.roles, 'requester');
+    const notes = [
+      preview && 'Uses preview features.',
+      isMicrosoftManaged(policy) && 'Managed by Microsoft: only its state and exclusions can change.',
+    ];
+    return detailsView({
+      title: policy.displayName,
+      status: stateBadge(policy),
+      subtitle: notes.filter(Boolean).join(' '),
+      warnings: snapshot.status.problem ? warnings : [],
+      facts: policyFacts(policy, await tenant.names.of(policy)),
+      paging: { command: 'show', data: { subject: id }, page: input.page },
+      asksForReason: mayChange,
+      buttons: [...(mayChange ? changeButtons(saved) : []), ...otherButtons(id)],
+      footer: `Id ${id}. ${changedAt === null ? '' : `Last changed ${sayTime(changedAt, place.zone)}. `}${footer}`,
+    });
+  },
+};
+
+const STATE_BUTTONS = [
+  [ENABLED, 'Enable', 'enable'],
+  [REPORT_ONLY, 'Report-only', 'report-only'],
+  [DISABLED, 'Disable', 'disable'],
+] as const;
+
+function changeButtons({ id, policy }: SavedPolicy): Button[] {
+  const subject = { subject: id };
+  return [
+    button('Edit', 'edit-form', subject),
+    ...STATE_BUTTONS.filter(([state]) => state !== policy.state).map(([, title, command]) =>
+      button(title, command, subject),
+    ),
+    ...(isMicrosoftManaged(policy) ? [] : [button('Delete', 'delete', subject)]),
+  ];
+}
+
+function otherButtons(id: string): Button[] {
+  const subject = { subject: id };
+  return [
+    button('Impact', 'impact', subject),
+    button('History', 'history', subject),
+    button('Exclude someone', 'exclusion-form', { from: id }),
+    button('Refresh', 'refresh', { ...subject, view: 'show' }),
+    button('All policies', 'list'),
+  ];
+}
+
+function jsonView({ id, policy }: SavedPolicy, page: number): View {
+  const lines = JSON.stringify({ id, ...policy }, null, 2)
+    .split('\n')
+    // A card collapses ordinary spaces.
+    .map((line) => line.replace(/^ +/, (indent) => '\u00a0'.repeat(indent.length)))
+    .flatMap((line) => line.match(/.{1,4000}/gsu) ?? []);
+  const { items, number, total } = pageOf(lines, page, (line) => 140 + JSON.stringify(line).length);
+  const paging = { command: 'show', data: { subject: id, json: true }, page: number };
+  const data = {
+    title: policy.displayName,
+    lines: items.map((text) => ({ text })),
+    pager: pagerFor(paging, number < total, `Page ${number} of ${total}`),
+    buttons: [button('In words', 'show', { subject: id }), button('As a file', 'export', { subject: id })],
+  };
+  return { card: 'json', summary: policy.displayName, data };
+}

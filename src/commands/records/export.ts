@@ -1,0 +1,55 @@
+import { exportPolicies, type ExportFormat } from '../../policy/files/export';
+import { Refusal } from '../../runtime/refusal';
+import { count } from '../../runtime/text/wording';
+import type { Command } from '../command';
+import { findPolicy } from '../arguments/find-policy';
+import { sendFile } from './send-file';
+
+const FORMATS = new Map<string, ExportFormat>([
+  ['json', 'json'],
+  ['markdown', 'markdown'],
+  ['md', 'markdown'],
+  ['csv', 'csv'],
+]);
+
+export const exportCommand: Command = {
+  name: 'export',
+  help: {
+    usage: 'export [policy] [--format json|markdown|csv]',
+    summary: 'Policies as a file: JSON to import again, Markdown for auditors, or CSV',
+    examples: ['export', 'export --format markdown', 'export CA101'],
+  },
+  role: 'reader',
+  subject: 'words',
+  options: { format: 'word' },
+  pace: 'slow',
+  async run(call) {
+    const { input, tenant, store, clock } = call;
+    const typed = input.one('format') ?? 'json';
+    const format = FORMATS.get(typed.toLowerCase());
+    if (!format) throw new Refusal(`--format cannot be "${typed}".`, 'Use json, markdown or csv.');
+    // A file outlives the moment, so it is worth a fresh read; but with Graph down the mirror is all there is.
+    const { policies: all, status } = await tenant.mirror.fresh().catch(() => tenant.mirror.snapshot());
+    const isAll = /^((all )?policies|all|)$/i.test(input.subject);
+    const policies = isAll ? all : [findPolicy(all, input.subject)];
+    const names = await tenant.names.of(...policies.map(({ policy }) => policy));
+    const incomplete = isAll && status.incomplete === true;
+    const at = status.refreshedAt ?? clock.now();
+    const { fileName, text } = exportPolicies(format, policies, names, {
+      tenantId: store.tenantId,
+      at,
+      incomplete,
+    });
+    const contents = [
+      count(policies.length, 'policy', 'policies'),
+      incomplete && 'It may be incomplete: policies that use preview features could not be read',
+      status.problem && `Graph is not answering, so it is as of ${new Date(at).toISOString()}`,
+    ];
+    return sendFile(
+      call,
+      { name: fileName, text },
+      contents.filter(Boolean).join('. '),
+      isAll ? [] : policies.map(({ id }) => id),
+    );
+  },
+};

@@ -1,0 +1,32 @@
+import { Refusal } from '../../runtime/refusal';
+import type { Call, OutgoingFile } from '../command';
+import { noticeView, type View } from '../../views/view';
+
+/** Offers a file and notes in the audit trail that it left. */
+export async function sendFile(
+  call: Call,
+  file: OutgoingFile,
+  contents: string,
+  policyIds: string[] = [],
+): Promise<View> {
+  const { place, store, caller, clock } = call;
+  const where = await place.offerFile(file);
+  if (where === 'nowhere') {
+    throw new Refusal(
+      'Teams lets me send files only in a personal chat, and we do not have one yet.',
+      'Open a chat with me and send the same command there.',
+    );
+  }
+  await store.audit.add({
+    at: clock.now(),
+    event: 'exported',
+    actor: caller.actor,
+    policyIds,
+    summary: `${file.name}: ${contents}`,
+  });
+  const how =
+    where === 'here'
+      ? 'Accept the file to save it to your OneDrive.'
+      : 'Files cannot be sent here, so I have offered it in your personal chat with me.';
+  return noticeView({ tone: 'good', title: `${file.name} is ready`, lines: [`${contents}.`, how] });
+}

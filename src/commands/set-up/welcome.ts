@@ -1,0 +1,22 @@
+import type { Command } from '../command';
+import { button, type View } from '../../views/view';
+
+export const WELCOME: View = {
+  card: 'welcome',
+  summary: 'Welcome to Portcullis',
+  data: {
+    buttons: [
+      button('List policies', 'list'),
+      button('Templates', 'templates'),
+      button('Check for gaps', 'check'),
+      button('Help', 'help'),
+    ],
+  },
+};
+
+export const welcome: Command = {
+  name: 'welcome',
+  help: { usage: 'welcome', summary: 'The card with the first steps', examples: ['hello'] },
+  role: 'anyone',
+  run: () => WELCOME,
+};

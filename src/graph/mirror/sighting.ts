@@ -1,0 +1,67 @@
+import { FIELD_AT } from '../../policy/fields/table';
+import { diff } from '../../policy/change/diff';
+import { contentHash, type SavedPolicy } from '../../policy/policy';
+import type { MirrorEntry } from '../../store/tables/mirror-entries';
+import type { Records } from '../../store/store';
+import type { Source } from '../../store/tables/versions';
+import { lagsBehind } from './read-lag';
+
+/** One policy as a read showed it; null if it was absent. With no source, the bot did not cause it. */
+export interface Sighting {
+  id: string;
+  read: SavedPolicy | null;
+  source?: Source;
+}
+
+/** Stores a sighting as the latest state, with a new version if its content is new. Returns the entry. */
+export async function storeSighting(
+  records: Records,
+  { id, read, source }: Sighting,
+  known: MirrorEntry | undefined,
+  now: number,
+): Promise<MirrorEntry | undefined> {
+  if (source?.kind !== 'bot' && lagsBehind(read, known, now)) return known;
+  const last = read ?? known;
+  if (!last) return known;
+  const hash = contentHash(last.policy);
+  const { policy, changedAt, preview } = last;
+
+  if (known?.hash === hash && known.deleted === !read) {
+    if (known.changedAt === changedAt && known.preview === preview) return known;
+    const entry = { ...known, changedAt, preview };
+    await records.mirror.put(entry);
+    return entry;
+  }
+
+  const entry: MirrorEntry = {
+    id,
+    policy,
+    changedAt,
+    preview,
+    hash,
+    version: (known?.version ?? 0) + 1,
+    previousHash: known && !known.deleted ? known.hash : null,
+    since: source?.kind === 'found' ? 0 : now,
+    deleted: !read,
+  };
+  await records.versions.add({
+    policyId: id,
+    number: entry.version,
+    name: policy.displayName,
+    policy: read && policy,
+    seenAt: now,
+    source:
+      source ??
+      (onlyDefaultsAppeared(read, known)
+        ? { kind: 'defaults' }
+        : { kind: 'outside', changedAt: read && changedAt }),
+  });
+  await records.mirror.put(entry);
+  return entry;
+}
+
+/** Nobody saved the policy, and all that differs is a setting that Graph has started or stopped sending. */
+function onlyDefaultsAppeared(read: SavedPolicy | null, known: MirrorEntry | undefined): boolean {
+  if (!read || !known || known.deleted || read.changedAt !== known.changedAt) return false;
+  return diff(known.policy, read.policy).every(({ field }) => !FIELD_AT.has(field.path));
+}

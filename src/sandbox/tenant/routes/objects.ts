@@ -1,0 +1,101 @@
+import { guid, isGuid } from '../../guid';
+import { isObject, type Json } from '../../json';
+import { ROLE_TEMPLATES } from '../../sample/built-ins';
+import { type Directory, type Entry, isKind } from '../directory';
+import { page, selected } from './odata';
+import { badRequest, found, type GraphRequest, type Route } from './route';
+
+const DIRECTORY = 'Directory.Read.All';
+const USERS = [DIRECTORY, 'User.Read.All', 'User.ReadBasic.All'];
+const GROUPS = [DIRECTORY, 'Group.Read.All', 'GroupMember.Read.All'];
+const ROLES = [DIRECTORY, 'RoleManagement.Read.Directory'];
+const APPS = [DIRECTORY, 'Application.Read.All'];
+
+type Read<T> = (directory: Directory, id: string) => T;
+
+/** Graph names the type only in collections that can hold several. */
+const untyped = (entry: Json): Json => ({ ...entry, '@odata.type': undefined });
+
+const list = (path: RegExp, permissions: string[], rows: Read<readonly Json[]>): Route => ({
+  method: 'GET',
+  path,
+  needs: [permissions],
+  serve: (request, { directory, settings }) => page(rows(directory, request.id), request, settings),
+});
+
+const one = (path: RegExp, permissions: string[], row: Read<Json>): Route => ({
+  method: 'GET',
+  path,
+  needs: [permissions],
+  serve: (request, { directory }) => ({
+    status: 200,
+    body: selected(untyped(row(directory, request.id)), request),
+  }),
+});
+
+const user: Read<Entry> = (directory, id) => found(directory.user(id), id);
+
+const group: Read<Entry> = (directory, id) => {
+  if (!isGuid(id)) throw badRequest(`Invalid object identifier '${id}'.`);
+  return found(
+    directory.all('group').find((entry) => entry.id === id.toLowerCase()),
+    id,
+  );
+};
+
+/** An active role has an id of its own; policies use the template's. */
+const role = (templateId: string): Entry => ({
+  '@odata.type': '#microsoft.graph.directoryRole',
+  id: guid(`role ${templateId}`),
+  displayName: ROLE_TEMPLATES.find(({ id }) => id === templateId)?.displayName ?? templateId,
+  roleTemplateId: templateId,
+});
+
+const memberOf: Read<Entry[]> = (directory, id) =>
+  directory.memberOf(id).map((holder) => directory.get(holder) ?? role(holder));
+
+function getByIds(request: GraphRequest, directory: Directory): Json[] {
+  const { ids, types } = isObject(request.body) ? request.body : {};
+  if (!Array.isArray(ids) || ids.length < 1 || ids.length > 1000) throw badRequest('Give 1 to 1000 ids.');
+  const keys = [...new Set(ids.map(String))];
+  const invalid = keys.find((id) => !isGuid(id));
+  if (invalid !== undefined) throw badRequest(`Invalid GUID: ${invalid}`);
+  const kinds =
+    Array.isArray(types) && types.length ? types.map(String) : ['user', 'group', 'servicePrincipal'];
+  return keys
+    .flatMap((id) => directory.get(id) ?? [])
+    .filter((entry) => kinds.some((kind) => entry['@odata.type'].endsWith(`.${kind}`)))
+    .map((entry) => selected(entry, request));
+}
+
+export const DIRECTORY_ROUTES: Route[] = [
+  list(/^\/users$/, USERS, (directory) => directory.all('user').map(untyped)),
+  one(/^\/users\/([^/]+)$/, USERS, user),
+  list(/^\/users\/([^/]+)\/transitiveMemberOf$/, [DIRECTORY, 'User.Read.All'], (directory, id) =>
+    memberOf(directory, user(directory, id).id),
+  ),
+  list(/^\/groups$/, GROUPS, (directory) => directory.all('group').map(untyped)),
+  one(/^\/groups\/([^/]+)$/, GROUPS, group),
+  list(/^\/groups\/([^/]+)\/transitiveMembers$/, GROUPS, (directory, id) =>
+    directory.transitiveMembers(group(directory, id).id),
+  ),
+  list(/^\/groups\/([^/]+)\/transitiveMembers\/microsoft\.graph\.user$/, GROUPS, (directory, id) =>
+    directory
+      .transitiveMembers(group(directory, id).id)
+      .filter((entry) => isKind(entry, 'user'))
+      .map(untyped),
+  ),
+  list(/^\/servicePrincipals$/, APPS, (directory) => directory.all('servicePrincipal').map(untyped)),
+  list(/^\/directoryRoleTemplates$/, ROLES, () => ROLE_TEMPLATES),
+  list(/^\/directoryRoles\(roleTemplateId=(?:'|%27)([\w-]+)(?:'|%27)\)\/members$/, ROLES, (directory, id) => {
+    // A role that nobody holds has never been activated, and so does not exist.
+    const members = directory.directMembers(id);
+    return found(members.length ? members : undefined, id);
+  }),
+  {
+    method: 'POST',
+    path: /^\/directoryObjects\/getByIds$/,
+    needs: [[DIRECTORY]],
+    serve: (request, { directory }) => ({ status: 200, body: { value: getByIds(request, directory) } }),
+  },
+];

@@ -1,0 +1,11 @@
+import type { Kysely } from 'kysely';
+import type { Dialect } from '../migrations';
+import type { Tables } from './schema';
+
+export interface Connection {
+  dialect: Dialect;
+  db: Kysely<Tables>;
+  /** Takes the writer's lock, or confirms that this process still has it. It dies with the process. */
+  lead(): Promise<boolean>;
+  close(): Promise<void>;
+}

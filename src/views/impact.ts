@@ -1,0 +1,66 @@
+import { sayAmount } from '../insight/sign-in-scan';
+import type { Impact } from '../policy/evaluate/replay/replay';
+import type { Affected, Day } from '../policy/evaluate/replay/tally';
+import { shorten } from '../runtime/text/wording';
+import { fact, toSections, type Fact } from './layouts/facts';
+import { coloured, texts, type View, type Button } from './view';
+
+export interface ImpactReport {
+  title: string;
+  subtitle: string;
+  verdict?: { style: string; text: string };
+  warnings: string[];
+  impact: Impact;
+  buttons: Button[];
+  footer: string;
+}
+
+const SERIES = [
+  { key: 'blocked', legend: 'Blocked', color: 'Attention', chart: 'attention' },
+  { key: 'challenged', legend: 'Challenged', color: 'Warning', chart: 'warning' },
+  { key: 'passed', legend: 'Passed', color: 'Good', chart: 'good' },
+  { key: 'unknown', legend: 'Unknown', color: 'Default', chart: 'neutral' },
+] as const;
+
+const BAR_WIDTH = 16;
+const MOST_AFFECTED = 5;
+
+export function impactView({ impact, warnings, ...report }: ImpactReport): View {
+  const { newlyBlocked, newlyChallenged, unchanged, byDay } = impact;
+  const busiest = Math.max(...byDay.map((day) => SERIES.reduce((sum, { key }) => sum + day[key], 0)));
+  const present = (day: Day): (typeof SERIES)[number][] => SERIES.filter(({ key }) => day[key] > 0);
+  const data = {
+    ...report,
+    warnings: texts(warnings),
+    facts: [
+      fact('', 'Blocked', coloured(sayAmount(newlyBlocked), newlyBlocked.signIns ? 'Attention' : 'Default')),
+      fact('', 'Challenged', sayAmount(newlyChallenged)),
+      fact('', 'Passed', sayAmount(unchanged)),
+    ],
+    series: SERIES.map(({ key, legend, chart }) => ({
+      legend,
+      color: chart,
+      values: byDay.map((day) => ({ x: day.day.slice(5), y: day[key] })),
+    })),
+    // For clients that cannot draw a chart.
+    days: byDay.map((day) => ({
+      day: day.day,
+      bars: present(day).map(({ key, color }) =>
+        coloured('█'.repeat(Math.ceil((day[key] / busiest) * BAR_WIDTH)), color),
+      ),
+      text: present(day)
+        .map(({ key }) => `${day[key].toLocaleString('en')} ${key}`)
+        .join(', '),
+    })),
+    sections: toSections([...affected('People', impact.topPeople), ...affected('Apps', impact.topApps)]),
+  };
+  return { card: 'impact', summary: report.title, data };
+}
+
+function affected(label: string, top: readonly Affected[]): Fact[] {
+  const lines = top.slice(0, MOST_AFFECTED).map(({ name, blocked, challenged }) => {
+    const counts = [blocked && `${blocked} blocked`, challenged && `${challenged} challenged`];
+    return `${shorten(name, 120)}: ${counts.filter(Boolean).join(', ')}`;
+  });
+  return lines.length ? [fact('Most affected', label, ...lines)] : [];
+}

@@ -1,0 +1,95 @@
+import type { RefKind } from '../../policy/names';
+import type { Words } from '../../policy/fields/vocabulary';
+import { shorten } from '../../runtime/text/wording';
+import { NO_CHOICE } from '../../commands/arguments/input';
+import { texts, type View, type Button } from '../view';
+
+/** One input. Its id is the option that it fills in. */
+export interface FormInput {
+  kind: 'text' | 'choice' | 'picker';
+  id: string;
+  /** Our own words: labels are drawn as markdown. */
+  label: string;
+  /** Above the label, for text that is not ours. */
+  caption?: string;
+  placeholder?: string;
+  value?: string;
+  required?: boolean;
+  several?: boolean;
+  choices?: { title: string; value: string }[];
+  dataset?: string;
+}
+
+export interface Form {
+  title: string;
+  subtitle?: string;
+  lines?: string[];
+  warnings?: string[];
+  inputs: FormInput[];
+  /** Groups of inputs that start folded away. */
+  folds?: { heading: string; inputs: FormInput[] }[];
+  buttons: Button[];
+  footer?: string;
+}
+
+/** Teams itself answers this dataset, with its people picker. The bot answers the others, named by kind. */
+const PEOPLE = 'graph.microsoft.com/users';
+
+export function picker(id: string, label: string, kind: RefKind, several = true): FormInput {
+  return {
+    kind: 'picker',
+    id,
+    label,
+    several,
+    dataset: kind === 'user' ? PEOPLE : kind,
+    placeholder: 'Type to search',
+  };
+}
+
+export function choice(id: string, label: string, words: Words, several = true): FormInput {
+  const choices = Object.entries(words).map(([value, title]) => ({ title: shorten(title, 70), value }));
+  return { kind: 'choice', id, label, several, choices, placeholder: 'Choose' };
+}
+
+export function textInput(id: string, label: string, placeholder = '', value = ''): FormInput {
+  return { kind: 'text', id, label, placeholder, value };
+}
+
+/** A button that leaves the form without submitting it. */
+export function ignoringInputs(offer: Button): Button {
+  return { ...offer, inputs: 'none' };
+}
+
+export function formView({
+  title,
+  subtitle = '',
+  lines,
+  warnings,
+  inputs,
+  folds = [],
+  buttons,
+  footer = '',
+}: Form): View {
+  const complete = (input: FormInput): Required<FormInput> => ({
+    caption: '',
+    placeholder: '',
+    value: '',
+    required: false,
+    several: false,
+    dataset: '',
+    ...input,
+    // A choice set is invalid without a choice of its own, even one that is filled by searching.
+    choices: input.choices?.length ? input.choices : [{ title: '(leave empty)', value: NO_CHOICE }],
+  });
+  const data = {
+    title,
+    subtitle,
+    lines: texts(lines),
+    warnings: texts(warnings),
+    inputs: inputs.map(complete),
+    folds: folds.map((fold) => ({ ...fold, inputs: fold.inputs.map(complete) })),
+    buttons,
+    footer,
+  };
+  return { card: 'form', summary: title, data };
+}

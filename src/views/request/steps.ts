@@ -1,0 +1,125 @@
+// The body of a request's card: each difference, and how each step went.
+import { changesNothing } from '../../changes/plan/steps';
+import { sayState } from '../../policy/describe';
+import { nameOf, type Names } from '../../policy/names';
+import { groupBy } from '../../runtime/group-by';
+import { count } from '../../runtime/text/wording';
+import { policyOf, stepsOf, type ChangeRequest, type Step, type StepState } from '../../request/request';
+import { differenceFacts, fact, factsFor, outlineOf, policyFacts, type Fact } from '../layouts/facts';
+import type { Color } from '../view';
+
+function factsOf(step: Step, names: Names, heading: string): Fact[] {
+  if (step.action === 'update') return differenceFacts(step.before, step.after, names, heading);
+  const policy = policyOf(step);
+  const route =
+    step.action === 'undelete'
+      ? "Restored through Graph's soft delete, with its old id."
+      : step.action === 'create' &&
+        step.replaces &&
+        'Created again, with a new id: soft delete cannot bring it back like this.';
+  return [
+    ...(route ? [fact(heading, 'How', route)] : []),
+    fact(heading, 'State', sayState(policy)),
+    ...policyFacts(policy, names, heading),
+  ];
+}
+
+const MOST_GROUPS_AT_A_GLANCE = 2;
+const VERBS = { create: 'Create', update: 'Change', delete: 'Delete', undelete: 'Bring back' };
+const HEADINGS = {
+  create: 'The new policy',
+  update: 'What changes',
+  delete: 'What is deleted',
+  undelete: 'What comes back',
+};
+
+/** Policies with equal differences share one description, followed by all their names. */
+export function stepFacts(request: ChangeRequest, names: Names): Fact[] {
+  const steps = stepsOf(request).map(({ step }) => step);
+  const { leftOut } = request.plan;
+  const skipped = grouped(leftOut, ({ why }) => why).flatMap((group) => [
+    ...factsFor(
+      `Left out: ${count(leftOut.length, 'policy', 'policies')}`,
+      'Policy',
+      group.map(({ name }) => name),
+    ),
+    ...factsFor(`Left out: ${count(leftOut.length, 'policy', 'policies')}`, 'Why', [group[0].why]),
+  ]);
+  const [only] = steps;
+  if (only && steps.length === 1) {
+    const heading = HEADINGS[only.action];
+    const name = (only.before ?? only.after).displayName;
+    const named = request.plan.title.includes(name) ? [] : [fact(heading, 'Policy', name)];
+    // "Off → On" alone does not say what is being switched on.
+    const isSwitched = only.action === 'update' && only.before.state !== only.after.state;
+    const outline = isSwitched
+      ? outlineOf(only.after, names).map((line) => fact('What the policy does', ...line))
+      : [];
+    const user = request.plan.exclusion?.user.id;
+    const extended =
+      user && changesNothing(only) ? [fact(heading, 'Stays excluded', nameOf(user, names))] : [];
+    return [...named, ...extended, ...factsOf(only, names, heading), ...outline, ...skipped];
+  }
+
+  // Ids, not names, decide what is equal: two groups can share a name.
+  const groups = grouped(steps, (step) => JSON.stringify([step.action, factsOf(step, new Map(), '')]));
+  const changes = groups.flatMap((group, index) => {
+    const [first] = group;
+    const number = groups.length > 1 ? `${index + 1}. ` : '';
+    const heading = `${number}${VERBS[first.action]} ${count(group.length, 'policy', 'policies')}`;
+    const policies = factsFor(
+      heading,
+      group.length > 1 ? 'Policies' : 'Policy',
+      group.map((step) => policyOf(step).displayName),
+    );
+    const facts = factsOf(first, names, heading);
+    return group.length > 1 ? [...facts, ...policies] : [...policies, ...facts];
+  });
+  // Where the details may run to many pages, the first page still names every policy.
+  const overview = grouped(
+    groups.length > MOST_GROUPS_AT_A_GLANCE ? steps : [],
+    ({ action }) => action,
+  ).flatMap((group) =>
+    factsFor(
+      'In all',
+      VERBS[group[0].action],
+      group.map((step) => policyOf(step).displayName),
+    ),
+  );
+  const outcomes = outcomeFacts(request);
+  return [...(outcomes.length ? outcomes : overview), ...changes, ...skipped];
+}
+
+const OUTCOMES: [StepState, string, Color][] = [
+  ['failed', 'Failed', 'Attention'],
+  ['stale', 'Stale', 'Warning'],
+  ['sent', 'Unknown', 'Warning'],
+  ['accepted', 'Verifying', 'Default'],
+  ['waiting', 'Not sent', 'Default'],
+  ['unneeded', 'Not needed', 'Default'],
+  ['applied', 'Applied', 'Good'],
+];
+
+function outcomeFacts(request: ChangeRequest): Fact[] {
+  const steps = stepsOf(request);
+  if (steps.every(({ outcome }) => outcome.state === 'waiting')) return [];
+  return OUTCOMES.flatMap(([state, label, color]) =>
+    grouped(
+      steps.filter(({ outcome }) => outcome.state === state),
+      ({ outcome }) => outcome.detail ?? '',
+    ).flatMap((group) => [
+      ...factsFor(
+        'Outcome',
+        label,
+        group.map(({ step }) => policyOf(step).displayName),
+        '',
+        color,
+      ),
+      ...factsFor('Outcome', '', group[0].outcome.detail ? [group[0].outcome.detail] : []),
+    ]),
+  );
+}
+
+function grouped<T>(items: readonly T[], keyOf: (item: T) => string): [T, ...T[]][] {
+  return [...groupBy(items, keyOf).values()];
+}
