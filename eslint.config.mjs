@@ -4,11 +4,12 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 /** A folder may import only from the folders after it. */
-const LAYERS = 'cli teams commands insight changes access graph store policy runtime'.split(' ');
+const LAYERS =
+  'cli teams chat commands views insight changes access graph store request policy runtime'.split(' ');
 
 const TEAMS_SDK = { regex: '^(botbuilder|botframework-|restify)', message: 'Only src/teams uses these.' };
 const WRITER = { regex: '/policy-writer$', message: 'Every write goes through src/changes.' };
-const NO_IO = { regex: '^node:(fs|http|https|net)', message: 'src/policy does no I/O.' };
+const NO_IO = { regex: '^node:(fs|http|https|net)', message: 'This folder is pure: it does no I/O.' };
 
 const folders = (names) => ({
   regex: `^(\\.\\./)+(${names.join('|')})(/|$)`,
@@ -44,10 +45,19 @@ export default defineConfig(
       folders([...LAYERS.slice(0, index), 'sandbox']),
       ...(layer === 'teams' ? [] : [TEAMS_SDK]),
       ...(['cli', 'changes', 'graph'].includes(layer) ? [] : [WRITER]),
-      ...(layer === 'policy' ? [NO_IO] : []),
+      ...(['request', 'policy'].includes(layer) ? [NO_IO] : []),
     ]),
   ),
-  // The sandbox shares no logic with the bot, so that it can catch the bot's mistakes.
-  forbid('sandbox', [folders(LAYERS.filter((layer) => layer !== 'runtime')), TEAMS_SDK]),
-  { files: ['src/cli/demo.ts'], rules: { 'no-restricted-imports': ['error', { patterns: [TEAMS_SDK] }] } },
+  // The sandbox shares no logic with the bot, so that it can catch the bot's mistakes. Role ids are only facts.
+  forbid('sandbox', [
+    {
+      message: 'The sandbox uses nothing of the bot but src/runtime.',
+      regex: `^(\\.\\./)+(?!policy/fields/role-ids$|chat/(chat|transcript)$)(${LAYERS.slice(0, -1).join('|')})/`,
+    },
+    TEAMS_SDK,
+  ]),
+  {
+    files: ['src/cli/commands/demo.ts'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [TEAMS_SDK] }] },
+  },
 );

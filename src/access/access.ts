@@ -1,5 +1,5 @@
-import { isGraphFault } from '../graph/transport/graph-fault';
 import type { Account, People } from '../graph/directory/people';
+import { isGraphFault } from '../graph/transport/graph-fault';
 import { ROLE_IDS } from '../policy/fields/role-ids';
 import { Cache } from '../runtime/cache';
 import { MINUTE, SECOND, type Clock } from '../runtime/clock';

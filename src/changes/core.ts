@@ -1,9 +1,9 @@
 import type { Access, Standing } from '../access/access';
 import type { Tenant } from '../graph/tenant';
+import type { Actor } from '../request/request';
 import type { Clock } from '../runtime/clock';
 import type { Log } from '../runtime/log';
 import type { Metrics } from '../runtime/metrics';
-import type { Actor } from '../request/request';
 import type { Store } from '../store/store';
 
 export interface Rules {

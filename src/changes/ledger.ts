@@ -1,8 +1,9 @@
-import { shorten } from '../runtime/text/wording';
-import type { AuditEvent } from '../store/tables/audit';
+import type { Address } from '../request/address';
 import { stepsOf, type Actor, type ChangeRequest } from '../request/request';
-import { APPROVALS_ADDRESS, type Address, type Notice } from '../store/tables/posts';
+import { shorten } from '../runtime/text/wording';
 import type { Records } from '../store/store';
+import type { AuditEvent } from '../store/tables/audit';
+import { APPROVALS_ADDRESS, type Notice } from '../store/tables/posts';
 import type { Core } from './core';
 import { noSuchRequest } from './refusals';
 

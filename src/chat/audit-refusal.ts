@@ -1,10 +1,10 @@
+import { matchingPolicies } from '../commands/arguments/find-policy';
+import type { Input } from '../commands/arguments/input';
+import type { Command, Services } from '../commands/command';
+import type { Actor } from '../request/request';
 import { explain } from '../runtime/fault';
 import type { Refusal } from '../runtime/refusal';
 import { shorten } from '../runtime/text/wording';
-import type { Actor } from '../request/request';
-import type { Command, Services } from '../commands/command';
-import { matchingPolicies } from '../commands/arguments/find-policy';
-import type { Input } from '../commands/arguments/input';
 
 /** Files a refusal under the request or the policy that it was about, where that is clear. */
 export function auditRefusal(

@@ -1,18 +1,18 @@
 import { AccessRefusal } from '../access/access';
 import { NothingToDo, Overtaken } from '../changes/refusals';
+import { inputFromCard, type Input } from '../commands/arguments/input';
+import type { Call, Command, Place, Services } from '../commands/command';
 import { isObject } from '../policy/json';
+import type { Actor } from '../request/request';
 import { HOUR } from '../runtime/clock';
 import { Refusal } from '../runtime/refusal';
 import { nearest, shorten } from '../runtime/text/wording';
-import type { Actor } from '../request/request';
-import { auditRefusal } from './audit-refusal';
-import type { Call, Command, Place, Services } from '../commands/command';
-import { inputFromCard, type Input } from '../commands/arguments/input';
-import { parseArguments, splitMessage } from './message';
-import { MOST_EARLY_REFUSALS_AUDITED, RateLimit } from './rate-limit';
 import { faultView, refusalView } from '../views/refusal';
 import { requestView } from '../views/request/card';
 import { button, noticeView, type View } from '../views/view';
+import { auditRefusal } from './audit-refusal';
+import { parseArguments, splitMessage } from './message';
+import { MOST_EARLY_REFUSALS_AUDITED, RateLimit } from './rate-limit';
 
 /** `messageId` tells a message that Teams delivers again from one that is sent again. */
 export type Ask = { text: string; messageId?: string } | { verb: string; data: unknown };

@@ -1,10 +1,10 @@
+import { checkLength, Input, kindOf, LIMITS, unknownOption } from '../commands/arguments/input';
+import { tidy } from '../commands/arguments/tidy';
+import type { Command } from '../commands/command';
 import { Refusal } from '../runtime/refusal';
 import { shorten } from '../runtime/text/wording';
-import type { Command } from '../commands/command';
-import { checkLength, Input, kindOf, LIMITS, unknownOption } from '../commands/arguments/input';
 import { rephrase } from './phrasings';
 import { Scanner } from './scanner';
-import { tidy } from '../commands/arguments/tidy';
 
 /** The command word, in lower case, and what follows it. */
 export function splitMessage(text: string): { name: string; rest: string } {

@@ -1,7 +1,7 @@
-import type { RefKind } from '../policy/names';
-import { Refusal, type Candidate } from '../runtime/refusal';
-import type { Actor } from '../request/request';
 import type { Services } from '../commands/command';
+import type { RefKind } from '../policy/names';
+import type { Actor } from '../request/request';
+import { Refusal, type Candidate } from '../runtime/refusal';
 
 /** For a form's picker. Someone without a role, like any failure, finds nothing. */
 export async function searchForPicker(

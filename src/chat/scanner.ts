@@ -1,5 +1,5 @@
-import { Refusal } from '../runtime/refusal';
 import { straightenJson } from '../commands/arguments/tidy';
+import { Refusal } from '../runtime/refusal';
 
 const DOUBLE = '"“”„';
 const SINGLE = "'‘’";

@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { parse } from 'dotenv';
 import { distance } from 'fastest-levenshtein';
-import { decodeText } from '../runtime/text/decode';
 import { Refusal } from '../runtime/refusal';
+import { decodeText } from '../runtime/text/decode';
 import { SETTING_NAMES, type Environment } from './settings';
 
 const MAX_BYTES = 256 * 1024;

@@ -5,9 +5,9 @@ import type { Rules } from '../changes/core';
 import type { AppIdentity } from '../graph/transport/credential';
 import { isGuid } from '../policy/json';
 import { DAY, MINUTE, SECOND } from '../runtime/clock';
-import { DURATION_FORM, parseDuration, sayDuration } from '../runtime/text/duration';
 import { isLoopback } from '../runtime/loopback';
 import { Refusal } from '../runtime/refusal';
+import { DURATION_FORM, parseDuration, sayDuration } from '../runtime/text/duration';
 
 export type Environment = Partial<Record<string, string>>;
 

@@ -2,9 +2,10 @@ import type { Role } from '../access/roles';
 import type { Caller, Core } from '../changes/core';
 import type { PolicyFile } from '../policy/files/read';
 import type { Template } from '../policy/templates';
-import type { Address, Offer } from '../store/tables/posts';
-import type { Input, OptionKinds } from './arguments/input';
+import type { Address } from '../request/address';
+import type { Offer } from '../store/tables/posts';
 import type { View } from '../views/view';
+import type { Input, OptionKinds } from './arguments/input';
 
 export interface Services extends Core {
   templates: readonly Template[];

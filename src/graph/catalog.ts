@@ -3,11 +3,11 @@ import { asText, type JsonObject } from '../policy/json';
 import { toNamedLocation, type NamedLocation } from '../policy/named-location';
 import type { Policy } from '../policy/policy';
 import type { Candidate } from '../runtime/refusal';
+import { POLICY_PERMISSION } from './permissions';
+import type { PolicyReader } from './policy-reader';
 import type { Graph } from './transport/client';
 import { isGraphFault } from './transport/graph-fault';
 import type { Priority } from './transport/paced-queue';
-import { POLICY_PERMISSION } from './permissions';
-import type { PolicyReader } from './policy-reader';
 
 /**
  * The small collections that policies refer to. They are kept with the mirror, since most of them share

@@ -1,8 +1,8 @@
 import { asText, isObject, valueAt, type JsonObject } from '../policy/json';
+import { LOG_PERMISSION } from './permissions';
 import type { Graph } from './transport/client';
 import { withQuery } from './transport/odata';
 import type { PacedQueue, Priority } from './transport/paced-queue';
-import { LOG_PERMISSION } from './permissions';
 
 /** Graph allows five calls in ten seconds. */
 export const LOG_GAP = 2050;

@@ -1,11 +1,11 @@
-import { asText, isObject, type JsonObject } from '../policy/json';
 import { normalise } from '../policy/fields/normalise';
+import { asText, isObject, type JsonObject } from '../policy/json';
 import type { SavedPolicy } from '../policy/policy';
+import { POLICY_PERMISSION } from './permissions';
 import { unreadable, type Call, type Graph } from './transport/client';
 import { isGraphFault } from './transport/graph-fault';
 import { route } from './transport/odata';
 import type { PacedQueue, Priority } from './transport/paced-queue';
-import { POLICY_PERMISSION } from './permissions';
 
 export const CONDITIONAL_ACCESS = '/identity/conditionalAccess';
 

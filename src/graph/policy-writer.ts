@@ -1,11 +1,11 @@
 import { patchBetween } from '../policy/change/patch';
 import type { Step } from '../request/request';
+import { WRITE_PERMISSIONS } from './permissions';
+import { CONDITIONAL_ACCESS } from './policy-reader';
 import type { Call, Graph } from './transport/client';
 import { isGraphFault } from './transport/graph-fault';
 import { route } from './transport/odata';
 import type { PacedQueue } from './transport/paced-queue';
-import { WRITE_PERMISSIONS } from './permissions';
-import { CONDITIONAL_ACCESS } from './policy-reader';
 
 /** The only code that changes a tenant. The wiring hands it to src/changes, and the linter keeps it from commands. */
 export class PolicyWriter {

@@ -1,15 +1,15 @@
 import type { Store } from '../store/store';
 import { CatalogReader } from './catalog';
-import { Graph, type GraphOptions } from './transport/client';
-import type { Tokens } from './transport/credential';
+import { NameBook } from './directory/name-book';
 import { Directory } from './directory/objects';
+import { People } from './directory/people';
 import { LOG_GAP, Logs } from './logs';
 import { Mirror } from './mirror/mirror';
-import { NameBook } from './directory/name-book';
-import { PacedQueue } from './transport/paced-queue';
-import { People } from './directory/people';
 import { CONDITIONAL_ACCESS_GAP, PolicyReader } from './policy-reader';
 import { PolicyWriter } from './policy-writer';
+import { Graph, type GraphOptions } from './transport/client';
+import type { Tokens } from './transport/credential';
+import { PacedQueue } from './transport/paced-queue';
 
 /** Everything that can be read from the tenant. */
 export interface Tenant {

@@ -1,8 +1,8 @@
 import type { Core } from '../changes/core';
 import type { Snapshot } from '../graph/mirror/snapshot';
+import type { Actor } from '../request/request';
 import { DAY } from '../runtime/clock';
 import type { Backup } from '../store/tables/backups';
-import type { Actor } from '../request/request';
 
 export const DAILY_RETENTION = 90 * DAY;
 

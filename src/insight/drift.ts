@@ -1,7 +1,7 @@
 // Changes made outside the bot: reporting them, and finding out who made them.
 import type { Core } from '../changes/core';
-import { isGraphFault } from '../graph/transport/graph-fault';
 import type { LoggedEdit } from '../graph/logs';
+import { isGraphFault } from '../graph/transport/graph-fault';
 import { DAY, HOUR, MINUTE, SECOND } from '../runtime/clock';
 import { WATCH_ADDRESS, type PostContent } from '../store/tables/posts';
 import type { Source, Version } from '../store/tables/versions';

@@ -8,9 +8,9 @@ import { same } from '../policy/json';
 import type { NamedLocation } from '../policy/named-location';
 import { NOUNS } from '../policy/names';
 import { contentHash, REPORT_ONLY, type Policy, type SavedPolicy } from '../policy/policy';
+import type { Plan, Step } from '../request/request';
 import { groupBy } from '../runtime/group-by';
 import { count, someOf } from '../runtime/text/wording';
-import type { Plan, Step } from '../request/request';
 
 /** What was read from the files, in a form that can be stored while questions are answered. */
 export interface Shipment {

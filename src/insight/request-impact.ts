@@ -1,17 +1,17 @@
 // The impact line on an approval card.
 import type { Core } from '../changes/core';
 import { amend } from '../changes/ledger';
-import { isGraphFault } from '../graph/transport/graph-fault';
 import type { Account } from '../graph/directory/people';
+import { isGraphFault } from '../graph/transport/graph-fault';
 import { Replay } from '../policy/evaluate/replay/replay';
 import type { Scenario } from '../policy/evaluate/scenario';
 import { whatIf } from '../policy/evaluate/verdict';
+import { APP_IDS } from '../policy/fields/well-known';
 import { asText, type JsonObject } from '../policy/json';
 import type { Policy, SavedPolicy } from '../policy/policy';
-import { APP_IDS } from '../policy/fields/well-known';
+import { stepsOf, type ChangeRequest, type ImpactLine } from '../request/request';
 import { explain } from '../runtime/fault';
 import { someOf } from '../runtime/text/wording';
-import { stepsOf, type ChangeRequest, type ImpactLine } from '../request/request';
 import { DirectoryReplay, sayAmount, sayBasis, sayWindow, scanSignIns } from './sign-in-scan';
 
 const DAYS = 7;

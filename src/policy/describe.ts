@@ -1,9 +1,9 @@
 import { entriesOf, fieldsOf } from './fields/contents';
 import type { Field, Section } from './fields/table';
+import { BUILT_IN_STRENGTHS, GRANTS, STATES, wordFor } from './fields/vocabulary';
 import { asText, listAt, valueAt } from './json';
 import { nameOf, type Names } from './names';
 import { blocks, type Policy } from './policy';
-import { BUILT_IN_STRENGTHS, GRANTS, STATES, wordFor } from './fields/vocabulary';
 
 export interface Line {
   section: Section;

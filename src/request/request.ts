@@ -1,6 +1,6 @@
 // A change request as it is stored. `plan` and `progress` are JSON columns: add optional fields only.
 import type { Policy } from '../policy/policy';
-import type { Address } from '../store/tables/posts';
+import type { Address } from './address';
 
 export interface Actor {
   /** Entra object id. */

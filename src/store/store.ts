@@ -1,15 +1,15 @@
 import { sql } from 'kysely';
 import { explain, Fault } from '../runtime/fault';
+import type { Connection } from './database/connection';
+import type { Scope } from './database/schema';
+import { migrate } from './migrations/migrate';
 import { Audit } from './tables/audit';
 import { Backups } from './tables/backups';
-import type { Connection } from './database/connection';
 import { Counters } from './tables/counters';
-import { migrate } from './migrations';
 import { MirrorEntries } from './tables/mirror-entries';
 import { Notes } from './tables/notes';
 import { Posts } from './tables/posts';
 import { Requests } from './tables/requests';
-import type { Scope } from './database/schema';
 import { Versions } from './tables/versions';
 
 /** The tables, on the database or within one transaction. */

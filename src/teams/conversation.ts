@@ -1,14 +1,15 @@
 import type { Activity } from 'botbuilder';
 import type { OutgoingFile, Place, Services } from '../commands/command';
-import type { View } from '../views/view';
 import type { PolicyFile } from '../policy/files/read';
+import type { Address } from '../request/address';
 import type { NoteKey } from '../store/tables/notes';
-import type { Address, PostContent } from '../store/tables/posts';
-import { addressOf, zoneOf } from './incoming/address';
-import type { Cards } from './outgoing/cards';
+import type { PostContent } from '../store/tables/posts';
+import type { View } from '../views/view';
 import type { Drive } from './files/drive';
 import { downloadAttachments, offerFile } from './files/transfer';
+import { addressOf, zoneOf } from './incoming/address';
 import { senderOf } from './incoming/identity';
+import type { Cards } from './outgoing/cards';
 import type { Messenger, Say } from './outgoing/messenger';
 
 export interface TeamsParts {

@@ -3,7 +3,7 @@ import type { Impact } from '../policy/evaluate/replay/replay';
 import type { Affected, Day } from '../policy/evaluate/replay/tally';
 import { shorten } from '../runtime/text/wording';
 import { fact, toSections, type Fact } from './layouts/facts';
-import { coloured, texts, type View, type Button } from './view';
+import { coloured, texts, type Button, type View } from './view';
 
 export interface ImpactReport {
   title: string;

@@ -1,5 +1,5 @@
 import { Lockout, NothingToDo } from '../changes/refusals';
-import { type Json, type JsonObject } from '../policy/json';
+import type { Json, JsonObject } from '../policy/json';
 import { Fault } from '../runtime/fault';
 import { correlationId } from '../runtime/log';
 import { UnresolvedName, type Refusal } from '../runtime/refusal';

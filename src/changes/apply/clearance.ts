@@ -1,15 +1,15 @@
 // The last look before a write: is this step still the one that was approved?
 import { lagsBehind } from '../../graph/mirror/read-lag';
 import { diff } from '../../policy/change/diff';
+import { problemsWithChange } from '../../policy/change/validate';
 import { same } from '../../policy/json';
 import type { SavedPolicy } from '../../policy/policy';
-import { problemsWithChange } from '../../policy/change/validate';
 import type { ChangeRequest, Step, StepInProgress } from '../../request/request';
 import type { Core } from '../core';
-import { holdOf, holdsInForce, reasonToLeave } from '../timers/exclusions';
-import { policyIn, type Reading } from './reading';
-import { redoneSince } from '../timers/redone';
 import { aimAt, bringBackStep, changesNothing } from '../plan/steps';
+import { holdOf, holdsInForce, reasonToLeave } from '../timers/exclusions';
+import { redoneSince } from '../timers/redone';
+import { policyIn, type Reading } from './reading';
 
 export type Clearance =
   | { verdict: 'send'; step: Step; changedAt: number | null; namesakes: string[]; holds?: number[] }

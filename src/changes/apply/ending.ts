@@ -1,5 +1,5 @@
-import { count } from '../../runtime/text/wording';
 import { policyOf, stepsOf, type Actor, type ChangeRequest, type EndStatus } from '../../request/request';
+import { count } from '../../runtime/text/wording';
 import type { Notice } from '../../store/tables/posts';
 import type { Ledger } from '../ledger';
 import { scheduleEnds } from '../timers/timed-ends';

@@ -1,5 +1,3 @@
-import { HOUR, MINUTE, SECOND } from '../../runtime/clock';
-import type { AuditEvent } from '../../store/tables/audit';
 import {
   policyOf,
   stepsOf,
@@ -7,9 +5,11 @@ import {
   type Outcome,
   type StepInProgress,
 } from '../../request/request';
+import { HOUR, MINUTE, SECOND } from '../../runtime/clock';
+import type { AuditEvent } from '../../store/tables/audit';
 import type { Core } from '../core';
-import { endIfFinished } from './ending';
 import { amend, type Ledger } from '../ledger';
+import { endIfFinished } from './ending';
 
 const EVENTS: Partial<Record<Outcome['state'], AuditEvent>> = {
   waiting: 'not written',

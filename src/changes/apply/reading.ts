@@ -1,5 +1,5 @@
-import { unreadable } from '../../graph/transport/client';
 import type { Snapshot } from '../../graph/mirror/snapshot';
+import { unreadable } from '../../graph/transport/client';
 import type { SavedPolicy } from '../../policy/policy';
 import type { StepInProgress } from '../../request/request';
 import type { Core } from '../core';

@@ -1,7 +1,4 @@
 import { isGraphFault } from '../../graph/transport/graph-fault';
-import { SECOND } from '../../runtime/clock';
-import { explain } from '../../runtime/fault';
-import { Refusal } from '../../runtime/refusal';
 import {
   isUnsettled,
   policyOf,
@@ -9,13 +6,16 @@ import {
   type ChangeRequest,
   type StepInProgress,
 } from '../../request/request';
-import { clear } from './clearance';
+import { SECOND } from '../../runtime/clock';
+import { explain } from '../../runtime/fault';
+import { Refusal } from '../../runtime/refusal';
 import type { Core } from '../core';
+import { deadlineOf } from '../plan/timing';
 import { guard } from '../review/guard';
+import { clear } from './clearance';
 import { AWAITING_READ, failWaiting, moveStep, postpone } from './outcomes';
 import { readFor, type Reading } from './reading';
 import { send, type Writing } from './send';
-import { deadlineOf } from '../plan/timing';
 import { settleIfShownLate, verify } from './verify';
 
 /** One list read serves this many writes, which is how far a bulk write can be from its re-read. */

@@ -1,10 +1,10 @@
-import { isGraphFault, type GraphFault } from '../../graph/transport/graph-fault';
 import type { PolicyWriter } from '../../graph/policy-writer';
+import { isGraphFault, type GraphFault } from '../../graph/transport/graph-fault';
+import type { ChangeRequest, StepInProgress } from '../../request/request';
 import { SECOND } from '../../runtime/clock';
 import { explain } from '../../runtime/fault';
-import type { ChangeRequest, StepInProgress } from '../../request/request';
-import type { Clearance } from './clearance';
 import type { Core } from '../core';
+import type { Clearance } from './clearance';
 import { moveStep } from './outcomes';
 
 /** How long after a write has ended, one way or another, Graph is given to show it. */

@@ -1,10 +1,10 @@
 import { lagsBehind } from '../../graph/mirror/read-lag';
 import { diff } from '../../policy/change/diff';
-import { same } from '../../policy/json';
 import { missingFrom } from '../../policy/change/patch';
+import { same } from '../../policy/json';
 import type { SavedPolicy } from '../../policy/policy';
-import { MINUTE } from '../../runtime/clock';
 import type { ChangeRequest, Outcome, StepInProgress } from '../../request/request';
+import { MINUTE } from '../../runtime/clock';
 import type { Source } from '../../store/tables/versions';
 import type { Core } from '../core';
 import { moveStep } from './outcomes';

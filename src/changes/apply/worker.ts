@@ -1,13 +1,13 @@
-import { sayTime } from '../../runtime/text/time';
-import { applyRound } from './round';
-import type { Core } from '../core';
 import { isAuthorised } from '../../request/digest';
-import { end } from './ending';
-import { holdOf, isUnbroken } from '../timers/exclusions';
+import { sayTime } from '../../runtime/text/time';
+import type { Core } from '../core';
 import { amend, type Ledger } from '../ledger';
-import { postpone } from './outcomes';
-import type { Writing } from './send';
 import { deadlineOf } from '../plan/timing';
+import { holdOf, isUnbroken } from '../timers/exclusions';
+import { end } from './ending';
+import { postpone } from './outcomes';
+import { applyRound } from './round';
+import type { Writing } from './send';
 
 /** Does the next thing that is due: an expiry, a reminder or a round of writes. Returns whether there was one. */
 export async function workOnce(core: Core, writing: Writing): Promise<boolean> {

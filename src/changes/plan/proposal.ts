@@ -1,14 +1,14 @@
 import { missingForWrites } from '../../graph/permissions';
 import { POLICY_CAP } from '../../graph/policy-reader';
-import { exposureTo } from '../../policy/lockout';
 import { withUsersExcluded } from '../../policy/change/selectors';
 import { problemsWithChange } from '../../policy/change/validate';
-import { Refusal } from '../../runtime/refusal';
+import { exposureTo } from '../../policy/lockout';
 import { policyOf, type Exclusion, type Plan, type Step } from '../../request/request';
-import { cautionsFor } from '../review/cautions';
+import { Refusal } from '../../runtime/refusal';
 import type { Core } from '../core';
-import { readBreakGlass } from '../review/guard';
 import { NothingToDo } from '../refusals';
+import { cautionsFor } from '../review/cautions';
+import { readBreakGlass } from '../review/guard';
 import { changesNothing, createStep } from './steps';
 
 /** What a command wants done, before any check. */

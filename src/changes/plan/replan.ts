@@ -2,11 +2,11 @@
 import { allows } from '../../access/roles';
 import { same } from '../../policy/json';
 import type { SavedPolicy } from '../../policy/policy';
-import { Refusal } from '../../runtime/refusal';
 import { isOpen, policyOf, stepsOf, type ChangeRequest, type Step } from '../../request/request';
+import { Refusal } from '../../runtime/refusal';
 import type { Core } from '../core';
-import { proposeExclusion } from '../timers/exclusions';
 import { amend } from '../ledger';
+import { proposeExclusion } from '../timers/exclusions';
 import type { Proposal, Vetted } from './proposal';
 import { aimAt, reversalOf } from './steps';
 import { submit, type Terms } from './submit';

@@ -1,11 +1,11 @@
 // Building steps, reversing them, and aiming them again at a policy that has since changed.
-import { needsBeta } from '../../policy/fields/contents';
 import { diff, without } from '../../policy/change/diff';
+import { carryOver } from '../../policy/change/patch';
+import { EXCLUDED_USERS } from '../../policy/change/selectors';
+import { needsBeta } from '../../policy/fields/contents';
 import { FIELD_AT } from '../../policy/fields/table';
 import { listAt, same } from '../../policy/json';
-import { carryOver } from '../../policy/change/patch';
 import type { Policy, SavedPolicy } from '../../policy/policy';
-import { EXCLUDED_USERS } from '../../policy/change/selectors';
 import { stepsOf, type ChangeRequest, type Step } from '../../request/request';
 
 export function createStep(after: Policy, replaces?: string): Step {

@@ -1,10 +1,10 @@
-import { describe } from '../../policy/describe';
 import { sayDifferences } from '../../policy/change/diff';
+import { describe } from '../../policy/describe';
 import type { Names } from '../../policy/names';
+import { policyOf, type Plan, type Step } from '../../request/request';
 import { sayDuration } from '../../runtime/text/duration';
 import { sayTime } from '../../runtime/text/time';
 import { someOf } from '../../runtime/text/wording';
-import { policyOf, type Plan, type Step } from '../../request/request';
 
 /** A plan in words for the audit trail, which has to make sense after the objects it names are gone. */
 export function summarise(

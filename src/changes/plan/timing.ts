@@ -1,8 +1,8 @@
-import { DAY, MINUTE } from '../../runtime/clock';
-import { sayDuration } from '../../runtime/text/duration';
-import { Refusal } from '../../runtime/refusal';
-import { sayTime } from '../../runtime/text/time';
 import type { Plan } from '../../request/request';
+import { DAY, MINUTE } from '../../runtime/clock';
+import { Refusal } from '../../runtime/refusal';
+import { sayDuration } from '../../runtime/text/duration';
+import { sayTime } from '../../runtime/text/time';
 import type { Rules } from '../core';
 
 /** An approved change that could not be sent within this long of its time needs asking for again. */

@@ -1,10 +1,10 @@
 import { isGraphFault } from '../../graph/transport/graph-fault';
 import { coverageOf, type Person } from '../../policy/coverage';
-import { same, valueAt, withValue } from '../../policy/json';
 import { normalise } from '../../policy/fields/normalise';
+import { same, valueAt, withValue } from '../../policy/json';
 import type { Policy } from '../../policy/policy';
-import { someOf } from '../../runtime/text/wording';
 import type { Actor, Plan, Step } from '../../request/request';
+import { someOf } from '../../runtime/text/wording';
 import type { Core } from '../core';
 import { usersNewlyExcluded } from '../plan/steps';
 

@@ -1,12 +1,12 @@
 // Warnings for the approver about what a difference in names does not show.
-import { referencesAdded } from '../../policy/fields/contents';
 import { without } from '../../policy/change/diff';
+import { referencesAdded } from '../../policy/fields/contents';
 import { nameOf, NOUNS, type Reference } from '../../policy/names';
-import { count, someOf } from '../../runtime/text/wording';
 import type { Plan } from '../../request/request';
+import { count, someOf } from '../../runtime/text/wording';
 import type { Core } from '../core';
-import { holdsInForce } from '../timers/exclusions';
 import { usersNewlyExcluded } from '../plan/steps';
+import { holdsInForce } from '../timers/exclusions';
 
 const MOST_OBJECTS_COMPARED = 20;
 

@@ -1,16 +1,16 @@
 // What people can do to a request.
 import { allows } from '../../access/roles';
 import { combine, enforcedDirection } from '../../policy/change/direction';
-import { MINUTE } from '../../runtime/clock';
-import { sayDuration } from '../../runtime/text/duration';
-import { Refusal } from '../../runtime/refusal';
-import type { ChangeRequest } from '../../request/request';
-import { exempts } from './beneficiaries';
-import type { Caller, Core } from '../core';
 import { digestOf, isAuthorised } from '../../request/digest';
+import type { ChangeRequest } from '../../request/request';
+import { MINUTE } from '../../runtime/clock';
+import { Refusal } from '../../runtime/refusal';
+import { sayDuration } from '../../runtime/text/duration';
 import { end } from '../apply/ending';
+import type { Caller, Core } from '../core';
 import { amend, storedRequest, type Ledger } from '../ledger';
 import { Overtaken } from '../refusals';
+import { exempts } from './beneficiaries';
 
 /** All that a card says about its request. */
 export interface Ticket {

@@ -1,12 +1,12 @@
-import { isGraphFault } from '../../graph/transport/graph-fault';
 import type { Account } from '../../graph/directory/people';
+import { isGraphFault } from '../../graph/transport/graph-fault';
 import { without } from '../../policy/change/diff';
 import { listAt } from '../../policy/json';
 import { exposureTo } from '../../policy/lockout';
 import { ENABLED, type Policy } from '../../policy/policy';
+import { policyOf, type Step } from '../../request/request';
 import { Refusal } from '../../runtime/refusal';
 import { someOf } from '../../runtime/text/wording';
-import { policyOf, type Step } from '../../request/request';
 import type { Core } from '../core';
 import { Lockout } from '../refusals';
 import { outlooksFor, type Outlook } from '../timers/waiting-ends';

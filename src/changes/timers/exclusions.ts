@@ -1,17 +1,17 @@
 import { allows } from '../../access/roles';
 import { without } from '../../policy/change/diff';
+import { EXCLUDED_USERS, targetsPeople, withUsersExcluded } from '../../policy/change/selectors';
 import { listAt } from '../../policy/json';
 import type { Policy, SavedPolicy } from '../../policy/policy';
-import { EXCLUDED_USERS, targetsPeople, withUsersExcluded } from '../../policy/change/selectors';
+import type { Actor, ChangeRequest, Exclusion } from '../../request/request';
 import { Refusal } from '../../runtime/refusal';
 import { sayTime } from '../../runtime/text/time';
-import type { Actor, ChangeRequest, Exclusion } from '../../request/request';
 import type { Records } from '../../store/store';
 import type { Caller, Core } from '../core';
 import { amend, storedRequest, type Ledger } from '../ledger';
 import type { Proposal } from '../plan/proposal';
-import { NothingToDo } from '../refusals';
 import { updateStep } from '../plan/steps';
+import { NothingToDo } from '../refusals';
 
 /** A temporary exclusion that has started, seen through the request that will end it. */
 export interface Hold {

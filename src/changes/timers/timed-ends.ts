@@ -1,12 +1,12 @@
 // A rollback, or the end of an exclusion, is a request of its own: approved with its parent, and due later.
 import { withoutExclusionOf } from '../../policy/change/selectors';
+import { digestOf } from '../../request/digest';
+import { stepsOf, type ChangeRequest, type Plan, type Step } from '../../request/request';
 import { DAY } from '../../runtime/clock';
 import { sayTime } from '../../runtime/text/time';
-import { stepsOf, type ChangeRequest, type Plan, type Step } from '../../request/request';
-import { digestOf } from '../../request/digest';
-import { bringForward, excludes, holdOf } from './exclusions';
 import { Ledger } from '../ledger';
 import { changesNothing, reversalOf } from '../plan/steps';
+import { bringForward, excludes, holdOf } from './exclusions';
 
 export const FRESH_SIGN_IN =
   'Try a fresh sign-in in a private browser window first: an open Teams session proves nothing.';

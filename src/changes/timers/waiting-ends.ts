@@ -1,6 +1,6 @@
 // A timed end is never held by the guard, so what it will make of a later change is judged with that change.
-import { same } from '../../policy/json';
 import { carryOver } from '../../policy/change/patch';
+import { same } from '../../policy/json';
 import { ENABLED, type Policy } from '../../policy/policy';
 import type { ChangeRequest, Step } from '../../request/request';
 import type { Core } from '../core';

@@ -4,11 +4,11 @@ import { isGuid } from '../../policy/json';
 import { systemClock } from '../../runtime/clock';
 import { count } from '../../runtime/text/wording';
 import { startSandbox, type Sandbox } from '../../sandbox';
-import { startApp } from '../wiring/app';
-import { reportProblems, type Output } from './inspect';
 import { readPaths } from '../read-paths';
 import { readSettings } from '../settings';
 import { untilSignalled } from '../signals';
+import { startApp } from '../wiring/app';
+import { reportProblems, type Output } from './inspect';
 
 const PAGE_PORT = 3979;
 

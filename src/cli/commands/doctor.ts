@@ -1,8 +1,8 @@
 import { diagnose, examine } from '../../insight/doctor';
-import { wireCore } from '../wiring/core';
 import { loadEnvironment } from '../env-file';
-import { printable, type Output } from './inspect';
 import { readSettings } from '../settings';
+import { wireCore } from '../wiring/core';
+import { printable, type Output } from './inspect';
 
 export async function doctor(json: boolean, out: Output): Promise<number> {
   const wired = await wireCore({ ...readSettings(loadEnvironment(process.env)), logLevel: 'silent' });

@@ -2,10 +2,10 @@ import { writeFileSync } from 'node:fs';
 import { COMMANDS } from '../../commands/registry';
 import { isGuid } from '../../policy/json';
 import { Refusal } from '../../runtime/refusal';
-import { buildAppPackage } from '../teams-zip';
 import { loadEnvironment } from '../env-file';
-import type { Output } from './inspect';
+import { buildAppPackage } from '../teams-zip';
 import { version } from '../version';
+import type { Output } from './inspect';
 
 /** Needs only the bot's id, so that it works on a machine that holds no credential. */
 export function writePackage(path: string, out: Output): number {

@@ -1,9 +1,9 @@
 import { setFlagsFromString } from 'node:v8';
 import { collectDefaultMetrics } from 'prom-client';
-import { startApp } from '../wiring/app';
 import { loadEnvironment } from '../env-file';
 import { readSettings } from '../settings';
 import { untilSignalled } from '../signals';
+import { startApp } from '../wiring/app';
 
 /** On a host with memory to spare, V8 lets garbage reach three times the live heap before it collects. */
 export function limitHeapGrowth(): void {

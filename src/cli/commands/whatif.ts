@@ -1,12 +1,12 @@
 import { readFileSync, statSync } from 'node:fs';
-import { scenarioFromEvaluateRequest } from '../../policy/evaluate/scenario';
+import { scenarioFromEvaluateRequest } from '../../policy/evaluate/request-file';
 import { whatIf, type Verdict } from '../../policy/evaluate/verdict';
 import { MAX_FILE_BYTES, MAX_FILE_SIZE } from '../../policy/files/limits';
+import { parseJson } from '../../policy/files/parse-json';
 import type { Reading } from '../../policy/files/read';
 import { isGuid, type Json } from '../../policy/json';
-import { parseJson } from '../../policy/files/parse-json';
-import { decodeText } from '../../runtime/text/decode';
 import { Refusal } from '../../runtime/refusal';
+import { decodeText } from '../../runtime/text/decode';
 import { printable, reportProblems, type Output } from './inspect';
 
 const OUTCOMES: Record<Verdict['outcome'], string> = {

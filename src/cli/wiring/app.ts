@@ -1,10 +1,10 @@
 // Wiring: the whole bot.
 import type { Writing } from '../../changes/apply/send';
 import { workOnce } from '../../changes/apply/worker';
-import type { Services } from '../../commands/command';
 import { Dispatcher } from '../../chat/dispatcher';
-import { COMMANDS } from '../../commands/registry';
 import { loadTemplates } from '../../commands/change/templates';
+import type { Services } from '../../commands/command';
+import { COMMANDS } from '../../commands/registry';
 import { backUpIfDue } from '../../insight/backups';
 import { watchBreakGlass } from '../../insight/break-glass-watch';
 import { attributeDrift, reportDrift } from '../../insight/drift';
@@ -13,17 +13,17 @@ import { DAY, MINUTE, SECOND } from '../../runtime/clock';
 import { isLoopback } from '../../runtime/loopback';
 import { GatedAdapter } from '../../teams/adapter';
 import { Bot } from '../../teams/bot';
-import { Cards } from '../../teams/outgoing/cards';
 import { botCloudFor } from '../../teams/clouds';
 import type { TeamsParts } from '../../teams/conversation';
 import { Drive } from '../../teams/files/drive';
+import { Cards } from '../../teams/outgoing/cards';
 import { Messenger } from '../../teams/outgoing/messenger';
 import { deliverPosts } from '../../teams/outgoing/outbox';
 import { Pending } from '../../teams/pending';
 import { createBotServer, createMetricsServer, listen, type Listening } from '../../teams/server';
+import type { Settings } from '../settings';
 import { wireCore, type Surroundings } from './core';
 import { JobRunner, type Job } from './jobs';
-import type { Settings } from '../settings';
 
 /** Longer than any request or exclusion can stay open. */
 const CARDS_KEPT_TRUE_FOR = 500 * DAY;

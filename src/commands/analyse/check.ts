@@ -2,10 +2,10 @@ import { breakGlassGroups, readBreakGlass } from '../../changes/review/guard';
 import { runChecks, type CheckResult, type Facts, type Finding, type Fix } from '../../policy/checks';
 import { explain, Fault } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';
-import type { Call, Command } from '../command';
 import { listView, pagedRows, type Row } from '../../views/layouts/list';
 import { mirrorNotes } from '../../views/mirror-notes';
-import { button, type Color, type Button } from '../../views/view';
+import { button, type Button, type Color } from '../../views/view';
+import type { Call, Command } from '../command';
 
 const FINDINGS_A_PAGE = 10;
 const SEVERITIES: Record<CheckResult['severity'], [rank: number, badge: string, color: Color]> = {

@@ -5,10 +5,10 @@ import { DISABLED, ENABLED, REPORT_ONLY, type Policy, type SavedPolicy } from '.
 import { DAY, SECOND } from '../../runtime/clock';
 import { sayTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
-import type { Call, Command } from '../command';
-import { findPolicy } from '../arguments/find-policy';
 import { impactView } from '../../views/impact';
 import { button, noticeView, type View } from '../../views/view';
+import { findPolicy } from '../arguments/find-policy';
+import type { Call, Command } from '../command';
 
 const MOST_SIGN_INS = 100_000;
 const PROGRESS_EVERY = 4 * SECOND;

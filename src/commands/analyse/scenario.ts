@@ -14,8 +14,8 @@ import {
 } from '../../policy/fields/vocabulary';
 import { APP_IDS } from '../../policy/fields/well-known';
 import { Refusal } from '../../runtime/refusal';
-import type { Call } from '../command';
 import { wordOption } from '../arguments/edits';
+import type { Call } from '../command';
 
 const except = (words: Words, ...unwanted: string[]): Words =>
   Object.fromEntries(Object.entries(words).filter(([key]) => !unwanted.includes(key)));

@@ -1,21 +1,22 @@
 import { storedRequest } from '../../changes/ledger';
 import { isGraphFault } from '../../graph/transport/graph-fault';
 import { sidesOf } from '../../insight/request-impact';
-import { toEvaluateRequest, type Scenario } from '../../policy/evaluate/scenario';
-import { whatIf, type Verdict, type WhatIf } from '../../policy/evaluate/verdict';
 import { sayControls, sayState } from '../../policy/describe';
+import { toEvaluateRequest } from '../../policy/evaluate/request-file';
+import type { Scenario } from '../../policy/evaluate/scenario';
+import { whatIf, type Verdict, type WhatIf } from '../../policy/evaluate/verdict';
 import { asText } from '../../policy/json';
 import { ENABLED, type Policy, type SavedPolicy } from '../../policy/policy';
 import { Refusal } from '../../runtime/refusal';
 import { count, someOf } from '../../runtime/text/wording';
-import type { Call, Command } from '../command';
-import { findUser } from '../arguments/find-user';
-import { requestNumber } from '../arguments/requesting';
 import { detailsView } from '../../views/layouts/details';
 import { fact, factsFor, type Fact } from '../../views/layouts/facts';
 import { choice, formView, picker, textInput } from '../../views/layouts/form';
 import { mirrorNotes } from '../../views/mirror-notes';
 import { button, coloured, type Text, type View } from '../../views/view';
+import { findUser } from '../arguments/find-user';
+import { requestNumber } from '../arguments/requesting';
+import type { Call, Command } from '../command';
 import { CHOICE_OPTIONS, scenarioOf } from './scenario';
 
 const ORDINARY = {

@@ -1,15 +1,15 @@
 // The options that edit a policy, shared by create and update.
-import { referencesAdded, unknownSettings } from '../../policy/fields/contents';
-import { KNOWN_PATHS, type Field } from '../../policy/fields/table';
-import { isGuid, isObject, listAt, valueAt, withValue, type JsonObject } from '../../policy/json';
-import { NOUNS } from '../../policy/names';
-import { normalise } from '../../policy/fields/normalise';
-import { parseJson } from '../../policy/files/parse-json';
 import { applyPatch } from '../../policy/change/patch';
-import type { Policy } from '../../policy/policy';
 import { SELECTABLE, type Selection } from '../../policy/change/selectors';
 import { problemsWithChange } from '../../policy/change/validate';
+import { referencesAdded, unknownSettings } from '../../policy/fields/contents';
+import { normalise } from '../../policy/fields/normalise';
+import { KNOWN_PATHS, type Field } from '../../policy/fields/table';
 import { BUILT_IN_STRENGTHS, GRANTS, OPERATORS, valueFor, type Words } from '../../policy/fields/vocabulary';
+import { parseJson } from '../../policy/files/parse-json';
+import { isGuid, isObject, listAt, valueAt, withValue, type JsonObject } from '../../policy/json';
+import { NOUNS } from '../../policy/names';
+import type { Policy } from '../../policy/policy';
 import { Refusal, UnresolvedName } from '../../runtime/refusal';
 import { nearest } from '../../runtime/text/wording';
 import type { Call } from '../command';

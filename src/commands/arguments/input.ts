@@ -1,15 +1,13 @@
 import { asText, type JsonObject } from '../../policy/json';
 import { Refusal } from '../../runtime/refusal';
 import { nearest, shorten } from '../../runtime/text/wording';
+import { NO_CHOICE } from '../../views/layouts/form';
 
 /** `words` may go without quotes; `list` also repeats; `word` is one token; `json` is one JSON value. */
 export type OptionKind = 'flag' | 'word' | 'words' | 'list' | 'json';
 export type OptionKinds = Readonly<Record<string, OptionKind>>;
 
 export const LIMITS = { message: 50_000, value: 500, json: 20_000, values: 200 };
-
-/** The value of a form's choice that stands for none. */
-export const NO_CHOICE = '-';
 
 export function kindOf(kinds: OptionKinds, name: string): OptionKind | undefined {
   return Object.hasOwn(kinds, name) ? kinds[name] : undefined;

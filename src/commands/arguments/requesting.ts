@@ -2,14 +2,14 @@
 import type { Proposal } from '../../changes/plan/proposal';
 import { submit, type Terms } from '../../changes/plan/submit';
 import type { SavedPolicy } from '../../policy/policy';
-import { DURATION_FORM, parseDuration } from '../../runtime/text/duration';
 import { Refusal } from '../../runtime/refusal';
+import { DURATION_FORM, parseDuration } from '../../runtime/text/duration';
 import { parseFutureTime } from '../../runtime/text/time';
+import { requestView } from '../../views/request/card';
+import type { View } from '../../views/view';
 import type { Call } from '../command';
 import { findCurrentPolicy, policiesContaining } from './find-policy';
 import type { OptionKinds } from './input';
-import { requestView } from '../../views/request/card';
-import type { View } from '../../views/view';
 
 export const REQUEST_OPTIONS: OptionKinds = {
   reason: 'words',

@@ -1,15 +1,15 @@
-import { readBreakGlass } from '../../changes/review/guard';
 import type { Proposal } from '../../changes/plan/proposal';
 import { createStep } from '../../changes/plan/steps';
-import { REPORT_ONLY, type Policy } from '../../policy/policy';
+import { readBreakGlass } from '../../changes/review/guard';
 import { applySelectionsToTemplate, targetsPeople, withUsersExcluded } from '../../policy/change/selectors';
+import { REPORT_ONLY, type Policy } from '../../policy/policy';
 import type { Template } from '../../policy/templates';
 import { Refusal } from '../../runtime/refusal';
-import type { Call, Command } from '../command';
 import { checkPatched, EDIT_OPTIONS, selectionsOf, settingsEditOf } from '../arguments/edits';
 import { fold } from '../arguments/find-policy';
-import { createForm } from './forms';
 import { REQUEST_OPTIONS, requestChange } from '../arguments/requesting';
+import type { Call, Command } from '../command';
+import { createForm } from './forms';
 import { findTemplate, templates } from './templates';
 
 export const create: Command = {

@@ -1,6 +1,6 @@
 import { deleteStep } from '../../changes/plan/steps';
-import type { Command } from '../command';
 import { REQUEST_OPTIONS, requestChange, targetsOf } from '../arguments/requesting';
+import type { Command } from '../command';
 
 export const deletePolicy: Command = {
   name: 'delete',

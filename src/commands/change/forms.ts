@@ -1,12 +1,10 @@
 // The forms behind create and update. Each input is an option of that command.
+import { SELECTABLE } from '../../policy/change/selectors';
 import { entriesOf } from '../../policy/fields/contents';
+import { BUILT_IN_STRENGTHS, GRANTS, OPERATORS, type Words } from '../../policy/fields/vocabulary';
 import { nameOf, type Names } from '../../policy/names';
 import type { Policy, SavedPolicy } from '../../policy/policy';
-import { SELECTABLE } from '../../policy/change/selectors';
 import type { Template } from '../../policy/templates';
-import { BUILT_IN_STRENGTHS, GRANTS, OPERATORS, type Words } from '../../policy/fields/vocabulary';
-import type { Call } from '../command';
-import type { Input } from '../arguments/input';
 import { outlineOf } from '../../views/layouts/facts';
 import {
   choice,
@@ -17,6 +15,8 @@ import {
   type FormInput,
 } from '../../views/layouts/form';
 import { button, type View } from '../../views/view';
+import type { Input } from '../arguments/input';
+import type { Call } from '../command';
 
 type Selectable = (typeof SELECTABLE)[number];
 

@@ -1,7 +1,7 @@
 import { updateStep } from '../../changes/plan/steps';
 import { DISABLED, ENABLED, REPORT_ONLY } from '../../policy/policy';
-import type { Command } from '../command';
 import { BULK_OPTIONS, REQUEST_OPTIONS, requestChange, targetsOf } from '../arguments/requesting';
+import type { Command } from '../command';
 
 function stateCommand(
   name: string,

@@ -3,10 +3,10 @@ import { basename, join } from 'node:path';
 import { parseTemplate, type Template } from '../../policy/templates';
 import { Refusal, UnresolvedName } from '../../runtime/refusal';
 import { count, nearest } from '../../runtime/text/wording';
-import type { Command } from '../command';
-import { fold } from '../arguments/find-policy';
 import { listView, pagedRows } from '../../views/layouts/list';
 import { button } from '../../views/view';
+import { fold } from '../arguments/find-policy';
+import type { Command } from '../command';
 
 const FOLDER = join(__dirname, '..', '..', '..', 'templates');
 

@@ -1,13 +1,13 @@
-import { holdsInForce } from '../../changes/timers/exclusions';
 import type { Proposal } from '../../changes/plan/proposal';
 import { updateStep } from '../../changes/plan/steps';
+import { holdsInForce } from '../../changes/timers/exclusions';
 import { applySelections, EXCLUDED_USERS } from '../../policy/change/selectors';
 import { Refusal } from '../../runtime/refusal';
-import type { Call, Command } from '../command';
 import { checkPatched, EDIT_OPTIONS, selectionsOf, settingsEditOf } from '../arguments/edits';
 import { findPolicy } from '../arguments/find-policy';
-import { editForm } from './forms';
 import { BULK_OPTIONS, REQUEST_OPTIONS, requestChange, targetsOf } from '../arguments/requesting';
+import type { Call, Command } from '../command';
+import { editForm } from './forms';
 
 export const edit: Command = {
   name: 'edit-form',

@@ -9,16 +9,16 @@ import { nameOf } from '../../policy/names';
 import { Refusal } from '../../runtime/refusal';
 import { sayTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
-import type { Call, Command } from '../command';
-import { endOf, lengthInputs } from './start';
-import { findCurrentPolicy } from '../arguments/find-policy';
-import { findUser } from '../arguments/find-user';
-import { REASON_INPUT } from '../change/forms';
-import { requestChange, requestNumber } from '../arguments/requesting';
 import { formView } from '../../views/layouts/form';
 import { listView, pagedRows } from '../../views/layouts/list';
 import { requestView } from '../../views/request/card';
 import { button } from '../../views/view';
+import { findCurrentPolicy } from '../arguments/find-policy';
+import { findUser } from '../arguments/find-user';
+import { requestChange, requestNumber } from '../arguments/requesting';
+import { REASON_INPUT } from '../change/forms';
+import type { Call, Command } from '../command';
+import { endOf, lengthInputs } from './start';
 
 export const exclusions: Command = {
   name: 'exclusions',

@@ -1,16 +1,16 @@
 import { proposeExclusion } from '../../changes/timers/exclusions';
 import { targetsPeople } from '../../policy/change/selectors';
-import { DAY, HOUR } from '../../runtime/clock';
-import { sayDuration } from '../../runtime/text/duration';
-import { Refusal } from '../../runtime/refusal';
 import type { Exclusion } from '../../request/request';
-import type { Call, Command } from '../command';
-import { findCurrentPolicy, findPolicy } from '../arguments/find-policy';
-import { findUser } from '../arguments/find-user';
-import { REASON_INPUT } from '../change/forms';
-import { durationOption, REQUEST_OPTIONS, requestChange, timeOption } from '../arguments/requesting';
+import { DAY, HOUR } from '../../runtime/clock';
+import { Refusal } from '../../runtime/refusal';
+import { sayDuration } from '../../runtime/text/duration';
 import { choice, formView, picker, textInput, type FormInput } from '../../views/layouts/form';
 import { button, type View } from '../../views/view';
+import { findCurrentPolicy, findPolicy } from '../arguments/find-policy';
+import { findUser } from '../arguments/find-user';
+import { durationOption, REQUEST_OPTIONS, requestChange, timeOption } from '../arguments/requesting';
+import { REASON_INPUT } from '../change/forms';
+import type { Call, Command } from '../command';
 
 export const exclude: Command = {
   name: 'exclude',

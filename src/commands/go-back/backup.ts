@@ -2,9 +2,9 @@ import { DAILY_RETENTION, takeBackup } from '../../insight/backups';
 import { sayDuration } from '../../runtime/text/duration';
 import { sayShortTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
-import type { Command } from '../command';
 import { listView, storedPage, storedRows } from '../../views/layouts/list';
 import { button, noticeView } from '../../views/view';
+import type { Command } from '../command';
 
 const RETENTION = `A daily backup is kept for ${sayDuration(DAILY_RETENTION)}; one taken by hand is kept for good.`;
 const INCOMPLETE = 'It may be incomplete: policies that use preview features could not be read.';

@@ -3,13 +3,13 @@ import { Refusal } from '../../runtime/refusal';
 import { sayShortTime, sayTime } from '../../runtime/text/time';
 import { someOf } from '../../runtime/text/wording';
 import type { Version } from '../../store/tables/versions';
-import type { Call, Command } from '../command';
-import { findKnownPolicy } from '../arguments/find-policy';
-import { detailsView } from '../../views/layouts/details';
 import { sayAuthor, versionFacts } from '../../views/drift';
+import { detailsView } from '../../views/layouts/details';
 import { fact } from '../../views/layouts/facts';
 import { listView, storedPage, storedRows } from '../../views/layouts/list';
 import { button, type View } from '../../views/view';
+import { findKnownPolicy } from '../arguments/find-policy';
+import type { Call, Command } from '../command';
 
 export const history: Command = {
   name: 'history',

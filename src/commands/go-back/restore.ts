@@ -1,14 +1,14 @@
 import type { Proposal } from '../../changes/plan/proposal';
 import { bringBackStep, changesNothing, deleteStep, updateStep } from '../../changes/plan/steps';
 import type { Policy } from '../../policy/policy';
+import type { Step } from '../../request/request';
 import { Refusal } from '../../runtime/refusal';
 import { count, someOf } from '../../runtime/text/wording';
 import type { Backup, BackupEntry } from '../../store/tables/backups';
-import type { Step } from '../../request/request';
-import type { Call, Command } from '../command';
 import { findKnownPolicy } from '../arguments/find-policy';
-import { versionOf } from './history';
 import { REQUEST_OPTIONS, requestChange } from '../arguments/requesting';
+import type { Call, Command } from '../command';
+import { versionOf } from './history';
 
 export const restore: Command = {
   name: 'restore',

@@ -1,10 +1,10 @@
 import { storedRequest } from '../../changes/ledger';
 import { aimAll, proposeUndo } from '../../changes/plan/replan';
-import { Refusal } from '../../runtime/refusal';
 import type { Step } from '../../request/request';
+import { Refusal } from '../../runtime/refusal';
+import { REQUEST_OPTIONS, requestChange, requestNumber } from '../arguments/requesting';
 import type { Command } from '../command';
 import { versionOf } from './history';
-import { REQUEST_OPTIONS, requestChange, requestNumber } from '../arguments/requesting';
 
 export const undo: Command = {
   name: 'undo',

@@ -1,4 +1,5 @@
 import { sayControls } from '../../policy/describe';
+import { APP_KEYWORDS, STATES, valueFor } from '../../policy/fields/vocabulary';
 import { listAt } from '../../policy/json';
 import {
   DISABLED,
@@ -8,14 +9,13 @@ import {
   type Policy,
   type SavedPolicy,
 } from '../../policy/policy';
-import { APP_KEYWORDS, STATES, valueFor } from '../../policy/fields/vocabulary';
 import { Refusal } from '../../runtime/refusal';
 import { count, shorten } from '../../runtime/text/wording';
-import type { Call, Command } from '../command';
-import { policiesContaining } from '../arguments/find-policy';
 import { listView, pagedRows, type Row } from '../../views/layouts/list';
 import { mirrorNotes, stateBadge } from '../../views/mirror-notes';
 import { button } from '../../views/view';
+import { policiesContaining } from '../arguments/find-policy';
+import type { Call, Command } from '../command';
 
 export const list: Command = {
   name: 'list',

@@ -1,7 +1,7 @@
 import { Fault } from '../../runtime/fault';
+import { inputFromCard } from '../arguments/input';
 import type { Command } from '../command';
 import { list } from './list';
-import { inputFromCard } from '../arguments/input';
 import { show } from './show';
 
 export const refresh: Command = {

@@ -1,13 +1,13 @@
 import { allows } from '../../access/roles';
 import { DISABLED, ENABLED, isMicrosoftManaged, REPORT_ONLY, type SavedPolicy } from '../../policy/policy';
 import { sayTime } from '../../runtime/text/time';
-import type { Command } from '../command';
-import { findPolicy } from '../arguments/find-policy';
 import { detailsView } from '../../views/layouts/details';
 import { policyFacts } from '../../views/layouts/facts';
-import { mirrorNotes, stateBadge } from '../../views/mirror-notes';
 import { pageOf, pagerFor } from '../../views/layouts/paging';
-import { button, type View, type Button } from '../../views/view';
+import { mirrorNotes, stateBadge } from '../../views/mirror-notes';
+import { button, type Button, type View } from '../../views/view';
+import { findPolicy } from '../arguments/find-policy';
+import type { Command } from '../command';
 
 export const show: Command = {
   name: 'show',

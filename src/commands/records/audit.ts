@@ -1,17 +1,17 @@
 import { setImmediate as letOthersRun } from 'node:timers/promises';
 import { isGuid } from '../../policy/json';
 import { DAY } from '../../runtime/clock';
-import { csvRows, toCsv } from '../../runtime/text/csv';
 import { Refusal } from '../../runtime/refusal';
+import { csvRows, toCsv } from '../../runtime/text/csv';
 import { sayShortTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
 import type { AuditEvent, AuditFilter } from '../../store/tables/audit';
-import type { Call, Command } from '../command';
-import { findKnownPolicy } from '../arguments/find-policy';
-import { findUser } from '../arguments/find-user';
-import { sendFile } from './send-file';
 import { listView, storedPage, storedRows } from '../../views/layouts/list';
 import { button, type Color, type View } from '../../views/view';
+import { findKnownPolicy } from '../arguments/find-policy';
+import { findUser } from '../arguments/find-user';
+import type { Call, Command } from '../command';
+import { sendFile } from './send-file';
 
 const MOST_CSV_ROWS = 100_000;
 

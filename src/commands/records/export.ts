@@ -1,8 +1,8 @@
 import { exportPolicies, type ExportFormat } from '../../policy/files/export';
 import { Refusal } from '../../runtime/refusal';
 import { count } from '../../runtime/text/wording';
-import type { Command } from '../command';
 import { findPolicy } from '../arguments/find-policy';
+import type { Command } from '../command';
 import { sendFile } from './send-file';
 
 const FORMATS = new Map<string, ExportFormat>([

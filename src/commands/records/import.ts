@@ -8,11 +8,11 @@ import { HOUR } from '../../runtime/clock';
 import { Refusal } from '../../runtime/refusal';
 import { count, shorten } from '../../runtime/text/wording';
 import type { NoteKey } from '../../store/tables/notes';
-import type { Call, Command } from '../command';
-import { straightenJson } from '../arguments/tidy';
-import { REQUEST_OPTIONS, requestChange, termsOf } from '../arguments/requesting';
 import { formView, picker } from '../../views/layouts/form';
 import { button, type View } from '../../views/view';
+import { REQUEST_OPTIONS, requestChange, termsOf } from '../arguments/requesting';
+import { straightenJson } from '../arguments/tidy';
+import type { Call, Command } from '../command';
 
 const QUESTIONS_A_CARD = 10;
 const DRAFT_LIFETIME = 24 * HOUR;

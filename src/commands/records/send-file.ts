@@ -1,6 +1,6 @@
 import { Refusal } from '../../runtime/refusal';
-import type { Call, OutgoingFile } from '../command';
 import { noticeView, type View } from '../../views/view';
+import type { Call, OutgoingFile } from '../command';
 
 /** Offers a file and notes in the audit trail that it left. */
 export async function sendFile(

@@ -1,7 +1,7 @@
 import * as decisions from '../../changes/review/decisions';
-import type { Command } from '../command';
-import { requestNumber } from '../arguments/requesting';
 import { requestView } from '../../views/request/card';
+import { requestNumber } from '../arguments/requesting';
+import type { Command } from '../command';
 
 export const cancel: Command = {
   name: 'cancel',

@@ -1,12 +1,12 @@
 // The buttons on a request's card. None of them can be typed.
 import type { Role } from '../../access/roles';
-import * as decisions from '../../changes/review/decisions';
 import { replan } from '../../changes/plan/replan';
-import { Refusal } from '../../runtime/refusal';
+import * as decisions from '../../changes/review/decisions';
 import type { ChangeRequest } from '../../request/request';
-import type { Call, Command } from '../command';
-import { termsOf } from '../arguments/requesting';
+import { Refusal } from '../../runtime/refusal';
 import { requestView } from '../../views/request/card';
+import { termsOf } from '../arguments/requesting';
+import type { Call, Command } from '../command';
 
 function ticketOf({ input }: Call): decisions.Ticket {
   const [number = '', digest] = [input.one('request'), input.one('digest')];

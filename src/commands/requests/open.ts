@@ -1,12 +1,12 @@
 import { storedRequest } from '../../changes/ledger';
 import { sayShortTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
-import type { Command } from '../command';
-import { requestNumber } from '../arguments/requesting';
 import { listView, pagedRows } from '../../views/layouts/list';
-import { standingOf, TONE_COLORS } from '../../views/request/status';
 import { requestView } from '../../views/request/card';
+import { standingOf, TONE_COLORS } from '../../views/request/status';
 import { button } from '../../views/view';
+import { requestNumber } from '../arguments/requesting';
+import type { Command } from '../command';
 
 export const requests: Command = {
   name: 'requests',

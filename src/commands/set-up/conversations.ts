@@ -1,9 +1,10 @@
 // The commands that choose where the bot posts by itself.
+import type { Address } from '../../request/address';
 import { Refusal } from '../../runtime/refusal';
 import type { NoteKey } from '../../store/tables/notes';
-import { APPROVALS_ADDRESS, WATCH_ADDRESS, type Address, type Notice } from '../../store/tables/posts';
-import type { Call, Command } from '../command';
+import { APPROVALS_ADDRESS, WATCH_ADDRESS, type Notice } from '../../store/tables/posts';
 import { noticeView, type View } from '../../views/view';
+import type { Call, Command } from '../command';
 
 export const approvals: Command = {
   name: 'approvals',

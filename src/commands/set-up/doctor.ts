@@ -1,8 +1,8 @@
 import { diagnose, type Diagnosis } from '../../insight/doctor';
 import { count } from '../../runtime/text/wording';
-import type { Command } from '../command';
 import { listView } from '../../views/layouts/list';
 import type { Color } from '../../views/view';
+import type { Command } from '../command';
 
 const BADGES: Record<Diagnosis['status'], [string, Color]> = {
   ok: ['OK', 'Good'],

@@ -1,10 +1,10 @@
 import { groupBy } from '../../runtime/group-by';
 import { Refusal } from '../../runtime/refusal';
 import { nearest } from '../../runtime/text/wording';
-import type { Command } from '../command';
-import { describeOptions } from './options';
 import { helpView } from '../../views/help';
 import { button, type View } from '../../views/view';
+import type { Command } from '../command';
+import { describeOptions } from './options';
 
 export const help: Command = {
   name: 'help',

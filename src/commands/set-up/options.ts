@@ -1,8 +1,8 @@
 // What `help <command>` says about options. One that is not described here is listed by its name.
 import { SELECTABLE } from '../../policy/change/selectors';
-import type { Command } from '../command';
 import type { HelpEntry } from '../../views/help';
 import { CHOICE_OPTIONS } from '../analyse/scenario';
+import type { Command } from '../command';
 
 const SELECTORS = new Set(SELECTABLE.flatMap(({ selector }) => [selector, `remove-${selector}`]));
 const KINDS = [...new Set(SELECTABLE.map(({ selector }) => selector.replace(/^\w+-/, '')))];

@@ -1,5 +1,5 @@
-import type { Command } from '../command';
 import { button, type View } from '../../views/view';
+import type { Command } from '../command';
 
 export const WELCOME: View = {
   card: 'welcome',

@@ -1,6 +1,6 @@
 import { allows, ROLES, sayHolders, type Role } from '../../access/roles';
-import type { Command } from '../command';
 import { listView } from '../../views/layouts/list';
+import type { Command } from '../command';
 
 const MAY: Record<Role, string> = {
   reader: 'Look at policies, requests and the audit trail',

@@ -8,9 +8,9 @@ import { MINUTE, type Clock } from '../../runtime/clock';
 import { UnresolvedName, type Candidate } from '../../runtime/refusal';
 import { nearest } from '../../runtime/text/wording';
 import { isCatalogKind, type CatalogKind, type CatalogReader } from '../catalog';
-import type { Directory, DirectoryReference } from './objects';
-import { isGraphFault } from '../transport/graph-fault';
 import type { Mirror } from '../mirror/mirror';
+import { isGraphFault } from '../transport/graph-fault';
+import type { Directory, DirectoryReference } from './objects';
 
 /** Ids to names for showing, from a cache; names to ids for changing, never from it. */
 export class NameBook {

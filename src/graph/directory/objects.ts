@@ -5,9 +5,9 @@ import { chunks } from '../../runtime/chunks';
 import { HOUR, type Clock } from '../../runtime/clock';
 import type { Candidate } from '../../runtime/refusal';
 import type { CatalogKind } from '../catalog';
+import { DIRECTORY_PERMISSION as permission } from '../permissions';
 import { unreadable, type Graph } from '../transport/client';
 import { literal, searchFor, withQuery } from '../transport/odata';
-import { DIRECTORY_PERMISSION as permission } from '../permissions';
 
 export type DirectoryKind = Exclude<RefKind, CatalogKind>;
 export interface DirectoryReference {

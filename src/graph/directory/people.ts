@@ -3,10 +3,10 @@ import { asText, isObject, valueAt, type JsonObject } from '../../policy/json';
 import { Cache } from '../../runtime/cache';
 import { chunks } from '../../runtime/chunks';
 import { MINUTE, type Clock } from '../../runtime/clock';
+import { DIRECTORY_PERMISSION } from '../permissions';
 import type { Call, Graph } from '../transport/client';
 import { GraphFault, isGraphFault } from '../transport/graph-fault';
 import { route, withQuery } from '../transport/odata';
-import { DIRECTORY_PERMISSION } from '../permissions';
 
 export interface Account extends Person {
   name: string;

@@ -1,15 +1,15 @@
 import type { SavedPolicy } from '../../policy/policy';
+import { isUnsettled, policyOf, stepsOf } from '../../request/request';
 import { SECOND, type Clock } from '../../runtime/clock';
 import { explain, Fault } from '../../runtime/fault';
-import { isUnsettled, policyOf, stepsOf } from '../../request/request';
-import type { NoteKey } from '../../store/tables/notes';
 import type { Records, Store } from '../../store/store';
+import type { NoteKey } from '../../store/tables/notes';
 import type { CatalogReader } from '../catalog';
-import { isGraphFault } from '../transport/graph-fault';
-import { storeSighting, type Sighting } from './sighting';
-import type { Priority } from '../transport/paced-queue';
 import type { Listing, PolicyReader } from '../policy-reader';
+import { isGraphFault } from '../transport/graph-fault';
+import type { Priority } from '../transport/paced-queue';
 import { lagsBehind } from './read-lag';
+import { storeSighting, type Sighting } from './sighting';
 import { MIRROR_STATUS, Snapshot, type MirrorStatus } from './snapshot';
 
 const GENERATION = 'mirror';

@@ -1,8 +1,8 @@
-import { FIELD_AT } from '../../policy/fields/table';
 import { diff } from '../../policy/change/diff';
+import { FIELD_AT } from '../../policy/fields/table';
 import { contentHash, type SavedPolicy } from '../../policy/policy';
-import type { MirrorEntry } from '../../store/tables/mirror-entries';
 import type { Records } from '../../store/store';
+import type { MirrorEntry } from '../../store/tables/mirror-entries';
 import type { Source } from '../../store/tables/versions';
 import { lagsBehind } from './read-lag';
 

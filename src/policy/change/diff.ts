@@ -1,5 +1,5 @@
-import { entriesOf, fieldsOf } from '../fields/contents';
 import { sayField } from '../describe';
+import { entriesOf, fieldsOf } from '../fields/contents';
 import type { Field } from '../fields/table';
 import { same, valueAt } from '../json';
 import { nameOf, type Names } from '../names';

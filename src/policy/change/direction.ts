@@ -1,9 +1,9 @@
 // Whether a change loosens or tightens protection.
 import { entriesOf } from '../fields/contents';
-import { diff, type Difference } from './diff';
+import { BUILT_IN_STRENGTHS } from '../fields/vocabulary';
 import { listAt, valueAt } from '../json';
 import { blocks, ENABLED, type Policy } from '../policy';
-import { BUILT_IN_STRENGTHS } from '../fields/vocabulary';
+import { diff, type Difference } from './diff';
 
 /** `mixed` also stands for "cannot tell", so that doubt never reads as safe. */
 export type Direction = 'tightens' | 'loosens' | 'mixed' | 'neutral';

@@ -1,9 +1,9 @@
 import { entriesOf } from '../fields/contents';
-import { diff, without } from './diff';
+import { normalise, respellKeys } from '../fields/normalise';
 import { childPath, FIELD_AT, type Field } from '../fields/table';
 import { isObject, own, same, valueAt, withValue, type Json, type JsonObject } from '../json';
-import { normalise, respellKeys } from '../fields/normalise';
 import type { Policy } from '../policy';
+import { diff, without } from './diff';
 
 /** Graph validates these as a whole, so a change to one part sends every part. */
 const SENT_WHOLE = new Set(['grantControls', 'conditions.platforms', 'conditions.locations']);

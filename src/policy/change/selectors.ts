@@ -1,9 +1,9 @@
 import { entriesOf, withEntries } from '../fields/contents';
-import { without } from './diff';
+import { normalise } from '../fields/normalise';
 import { FIELDS, type Field } from '../fields/table';
 import { isObject, listAt, valueAt, withValue } from '../json';
-import { normalise } from '../fields/normalise';
 import type { Policy } from '../policy';
+import { without } from './diff';
 
 /** One `--include-group Finance`, with the name resolved to an id. */
 export interface Selection {

@@ -1,11 +1,11 @@
 // What Graph would refuse, found before anyone is asked to approve it.
 import { entriesOf, misshapenSettings } from '../fields/contents';
-import { diff } from './diff';
 import { FIELDS, type Field } from '../fields/table';
+import { wordFor } from '../fields/vocabulary';
 import { asText, listAt, valueAt } from '../json';
 import { isMicrosoftManaged, type Policy } from '../policy';
+import { diff } from './diff';
 import { targetsPeople } from './selectors';
-import { wordFor } from '../fields/vocabulary';
 
 const MAX_NAME_LENGTH = 256;
 

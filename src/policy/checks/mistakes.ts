@@ -3,14 +3,14 @@ import { DAY } from '../../runtime/clock';
 import { explain } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';
 import { count, someOf } from '../../runtime/text/wording';
-import { entriesOf, referencesIn } from '../fields/contents';
+import { EXCLUDED_USERS } from '../change/selectors';
 import { parseDeviceRule } from '../evaluate/conditions/device-filter';
+import { entriesOf, referencesIn } from '../fields/contents';
 import { FIELDS } from '../fields/table';
 import { asText, listAt, valueAt } from '../json';
 import { exposureTo } from '../lockout';
 import { NOUNS } from '../names';
 import { blocks, contentHash, ENABLED, isMicrosoftManaged, REPORT_ONLY } from '../policy';
-import { EXCLUDED_USERS } from '../change/selectors';
 import {
   cannotTell,
   failIfAny,

@@ -2,10 +2,10 @@ import { AZURE_PORTAL } from '../evaluate/conditions/app-sets';
 import { CHOICES, type Choice } from '../evaluate/conditions/choices';
 import { conditionsOf, type Dimension } from '../evaluate/conditions/tests';
 import type { Identity, Scenario, Target } from '../evaluate/scenario';
-import { listAt } from '../json';
-import type { Policy } from '../policy';
 import { GUEST_TYPES } from '../fields/vocabulary';
 import { APP_IDS } from '../fields/well-known';
+import { listAt } from '../json';
+import type { Policy } from '../policy';
 import { NO_PLACES } from './remedy';
 
 const STRANGER = 'stranger';

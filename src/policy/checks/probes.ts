@@ -1,16 +1,16 @@
 // The made-up people and sign-ins that coverage is judged by.
-import { ROLE_IDS } from '../fields/role-ids';
 import type { Person } from '../coverage';
 import { ADMIN_PORTALS } from '../evaluate/conditions/app-sets';
 import { CHOICES, type Choice } from '../evaluate/conditions/choices';
-import type { Dimension } from '../evaluate/conditions/tests';
 import type { Device } from '../evaluate/conditions/device';
+import type { Dimension } from '../evaluate/conditions/tests';
 import type { Scenario } from '../evaluate/scenario';
+import { ROLE_IDS } from '../fields/role-ids';
+import * as words from '../fields/vocabulary';
+import { APP_IDS } from '../fields/well-known';
 import { listAt } from '../json';
 import { nameOf, type Names } from '../names';
 import type { Policy } from '../policy';
-import * as words from '../fields/vocabulary';
-import { APP_IDS } from '../fields/well-known';
 import type { Facts } from './check';
 
 interface Persona {

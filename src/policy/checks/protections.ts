@@ -9,9 +9,9 @@ import {
   MANAGED_DEVICE,
   PHISHING_RESISTANT,
 } from '../evaluate/demands';
+import { APP_IDS } from '../fields/well-known';
 import { valueAt } from '../json';
 import type { Policy } from '../policy';
-import { APP_IDS } from '../fields/well-known';
 import type { About, Check } from './check';
 import { enforces, type Protection } from './enforcement';
 import {

@@ -1,12 +1,12 @@
 // The smallest change that closes a gap.
-import { entriesOf, withEntries } from '../fields/contents';
 import { without } from '../change/diff';
-import { isAmongApps } from '../evaluate/conditions/app-sets';
-import { conditionsOf, type Condition } from '../evaluate/conditions/tests';
-import { Places } from '../evaluate/conditions/places';
-import type { Scenario } from '../evaluate/scenario';
-import { ENABLED, isMicrosoftManaged, REPORT_ONLY, type Policy } from '../policy';
 import { SELECTABLE } from '../change/selectors';
+import { isAmongApps } from '../evaluate/conditions/app-sets';
+import { Places } from '../evaluate/conditions/places';
+import { conditionsOf, type Condition } from '../evaluate/conditions/tests';
+import type { Scenario } from '../evaluate/scenario';
+import { entriesOf, withEntries } from '../fields/contents';
+import { ENABLED, isMicrosoftManaged, REPORT_ONLY, type Policy } from '../policy';
 import { fixFor, quoted, type CheckedPolicy, type Finding } from './check';
 
 export interface Candidate extends CheckedPolicy {

@@ -1,7 +1,7 @@
 // What a policy's grant asks for, in a form that can be compared across policies.
+import { BUILT_IN_STRENGTHS } from '../fields/vocabulary';
 import { listAt, valueAt } from '../json';
 import type { Policy } from '../policy';
-import { BUILT_IN_STRENGTHS } from '../fields/vocabulary';
 
 /**
  * Controls of which any one will do: Graph's built-in ones by name, the others as `strength:<id>`,

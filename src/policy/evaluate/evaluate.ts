@@ -1,8 +1,8 @@
 import type { Maybe } from '../coverage';
 import type { NamedLocation } from '../named-location';
 import { ENABLED, REPORT_ONLY, type Policy } from '../policy';
-import { conditionsOf } from './conditions/tests';
 import { Places } from './conditions/places';
+import { conditionsOf } from './conditions/tests';
 import type { Scenario } from './scenario';
 
 export interface Evaluation {

@@ -1,8 +1,8 @@
 // The body of Graph's `evaluate`, read and written.
 import { Refusal } from '../../runtime/refusal';
 import { shorten } from '../../runtime/text/wording';
-import { asText, isObject, withValue, type Json, type JsonObject } from '../json';
 import { GUEST_TYPES } from '../fields/vocabulary';
+import { asText, isObject, withValue, type Json, type JsonObject } from '../json';
 import { toAddress } from './conditions/addresses';
 import { CHOICES, withoutAlias, type Choice } from './conditions/choices';
 import {

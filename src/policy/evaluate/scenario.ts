@@ -1,8 +1,6 @@
-// One sign-in to judge, and its form as the body of Graph's `evaluate`.
+// One sign-in to judge.
 import type { Person } from '../coverage';
 import type { Device } from './conditions/device';
-
-export { scenarioFromEvaluateRequest, toEvaluateRequest } from './request-file';
 
 export type Identity = { kind: 'user'; person: Person } | { kind: 'workload'; servicePrincipalId: string };
 

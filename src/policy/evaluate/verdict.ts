@@ -1,8 +1,8 @@
 import { describe } from '../describe';
+import { BUILT_IN_STRENGTHS, GRANTS, wordFor } from '../fields/vocabulary';
 import type { NamedLocation } from '../named-location';
 import { nameOf, type Names } from '../names';
 import { blocks, ENABLED, type Policy } from '../policy';
-import { BUILT_IN_STRENGTHS, GRANTS, wordFor } from '../fields/vocabulary';
 import { demandsOf, implies, isCustomStrength, type Demand } from './demands';
 import { compile, type Evaluation } from './evaluate';
 import type { Scenario } from './scenario';

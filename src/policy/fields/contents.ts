@@ -1,9 +1,9 @@
 // What a policy holds, read through the field table.
-import { childPath, FIELD_AT, FIELDS, KNOWN_PATHS, type Field } from './table';
 import { asText, isObject, listAt, valueAt, withValue, type Json, type JsonObject } from '../json';
 import type { Reference } from '../names';
-import { normalise } from './normalise';
 import type { Policy } from '../policy';
+import { normalise } from './normalise';
+import { childPath, FIELD_AT, FIELDS, KNOWN_PATHS, type Field } from './table';
 import { wordFor } from './vocabulary';
 
 /** The entries of a list or flags field, or the id in a field that refers to one object. */

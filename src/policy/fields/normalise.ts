@@ -1,6 +1,6 @@
-import { childPath, FIELD_AT, FIELDS, KNOWN_PATHS } from './table';
 import { asText, isGuid, isObject, own, type Json, type JsonObject } from '../json';
 import type { Policy } from '../policy';
+import { childPath, FIELD_AT, FIELDS, KNOWN_PATHS } from './table';
 
 const READ_ONLY = new Set(['id', 'templateid', 'createddatetime', 'modifieddatetime', 'deleteddatetime']);
 

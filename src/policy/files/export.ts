@@ -1,7 +1,7 @@
 import { toCsv } from '../../runtime/text/csv';
 import { count } from '../../runtime/text/wording';
-import { referencesIn } from '../fields/contents';
 import { describe, sayControls, sayState, type Line } from '../describe';
+import { referencesIn } from '../fields/contents';
 import type { Section } from '../fields/table';
 import type { Names } from '../names';
 import type { SavedPolicy } from '../policy';

@@ -1,13 +1,13 @@
 // One object of a file: whether it is a policy, and the policy it is.
 import { Refusal } from '../../runtime/refusal';
 import { shorten, someOf } from '../../runtime/text/wording';
-import { unknownSettings } from '../fields/contents';
-import { FIELD_AT, FIELDS, KNOWN_PATHS } from '../fields/table';
-import { asText, isGuid, isObject, valueAt, withValue, type Json, type JsonObject } from '../json';
-import { normalise, respellKeys } from '../fields/normalise';
-import { REPORT_ONLY, type Policy } from '../policy';
 import { problemsWith } from '../change/validate';
+import { unknownSettings } from '../fields/contents';
+import { normalise, respellKeys } from '../fields/normalise';
+import { FIELD_AT, FIELDS, KNOWN_PATHS } from '../fields/table';
 import { STATES, valueFor } from '../fields/vocabulary';
+import { asText, isGuid, isObject, valueAt, withValue, type Json, type JsonObject } from '../json';
+import { REPORT_ONLY, type Policy } from '../policy';
 import { asGraphObject, isCutOff, member, timeOf } from './powershell';
 
 export interface FilePolicy {

@@ -1,10 +1,10 @@
 // The pure parts of import: what a file refers to, and the policy once each reference has an id here.
 import { entriesOf, referencesIn, withEntries } from '../fields/contents';
 import { FIELDS } from '../fields/table';
+import { wordFor } from '../fields/vocabulary';
 import { isGuid } from '../json';
 import type { Names, Reference } from '../names';
 import type { Policy } from '../policy';
-import { wordFor } from '../fields/vocabulary';
 
 export interface UsedReference extends Reference {
   /** It stands in an exclusion, so leaving it out would widen the policy. */

@@ -1,7 +1,7 @@
 // The one reader of policy files, for the command line and for chat.
-import { decodeText } from '../../runtime/text/decode';
 import { explain } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';
+import { decodeText } from '../../runtime/text/decode';
 import { count, someOf } from '../../runtime/text/wording';
 import type { NamedLocation } from '../named-location';
 import { parseDocuments } from './documents';

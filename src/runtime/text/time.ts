@@ -1,6 +1,6 @@
 import { DateTime } from 'luxon';
-import { parseDuration } from './duration';
 import { Refusal } from '../refusal';
+import { parseDuration } from './duration';
 
 const FORMS = 'Write it like 2027-03-04 17:00, 4 March 17:00, tomorrow 09:00, 17:00 or in 2h.';
 const DATE_FORMATS = ['d LLLL', 'd LLL', 'LLLL d', 'LLL d'];

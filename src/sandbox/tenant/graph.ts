@@ -7,7 +7,8 @@ import { DIRECTORY_ROUTES } from './routes/objects';
 import { LOG_ROUTES } from './routes/logs';
 import type { Login } from './login';
 import { POLICY_ROUTES } from './routes/policies';
-import { Refusal, type TenantState } from './routes/route';
+import { Refusal } from './errors';
+import type { TenantState } from './routes/route';
 
 const ROUTES = [...POLICY_ROUTES, ...DIRECTORY_ROUTES, ...LOG_ROUTES];
 const CONDITIONAL_ACCESS = '/identity/conditionalAccess/';

@@ -1,6 +1,6 @@
 import type { Actor } from '../../request/request';
-import { Counters } from './counters';
 import type { Scope } from '../database/schema';
+import { Counters } from './counters';
 
 export interface Backup {
   number: number;

@@ -1,15 +1,7 @@
 import type { JsonObject } from '../../policy/json';
-import type { NoteKey } from './notes';
+import type { Address } from '../../request/address';
 import type { Scope } from '../database/schema';
-
-/** A conversation that the bot can post to later. */
-export interface Address {
-  /** The chat or channel, without the thread. */
-  place: string;
-  personal: boolean;
-  /** What the transport needs to reach it; nothing else looks inside. */
-  reference: JsonObject;
-}
+import type { NoteKey } from './notes';
 
 /** Where approval cards and reports of outside changes go. */
 export const APPROVALS_ADDRESS: NoteKey<Address> = { key: 'approvals-address' };

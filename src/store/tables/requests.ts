@@ -1,7 +1,7 @@
 import type { SelectQueryBuilder } from 'kysely';
 import { isOpen, OPEN_STATUSES, type ChangeRequest, type Status } from '../../request/request';
-import { Counters } from './counters';
 import type { Scope, Tables } from '../database/schema';
+import { Counters } from './counters';
 
 type Query = SelectQueryBuilder<Tables, 'requests', Tables['requests']>;
 

@@ -1,6 +1,6 @@
 import type { Activity } from 'botbuilder';
+import type { Address } from '../../request/address';
 import { isZone } from '../../runtime/text/time';
-import type { Address } from '../../store/tables/posts';
 import { textAt } from './identity';
 
 /** Where an activity came from. In a channel that is a thread, unless `whole` asks for the channel itself. */

@@ -1,7 +1,7 @@
 import type { Activity } from 'botbuilder';
 import { asText, valueAt, type JsonObject } from '../../policy/json';
-import { shorten } from '../../runtime/text/wording';
 import type { Actor } from '../../request/request';
+import { shorten } from '../../runtime/text/wording';
 
 /** The SDK's types promise more than the wire does. */
 export function textAt(activity: Partial<Activity>, path: string): string {

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Template } from 'adaptivecards-templating';
 import { CardFactory, type Activity } from 'botbuilder';
-import { noticeView, type View } from '../../views/view';
 import { asText, isObject, type Json, type JsonObject } from '../../policy/json';
 import { shorten } from '../../runtime/text/wording';
+import { noticeView, type View } from '../../views/view';
 import { finishCard, visible } from './finish';
 
 const FOLDER = join(__dirname, '..', '..', '..', 'cards');

@@ -1,6 +1,6 @@
 import type { Activity, ConversationReference, TurnContext } from 'botbuilder';
+import type { Address } from '../../request/address';
 import { SECOND } from '../../runtime/clock';
-import type { Address } from '../../store/tables/posts';
 import type { GatedAdapter } from '../adapter';
 
 const TIMEOUT = 30 * SECOND;

@@ -1,8 +1,8 @@
 import type { Core } from '../../changes/core';
-import { postView } from '../../views/post';
 import { HOUR, SECOND } from '../../runtime/clock';
 import { groupBy } from '../../runtime/group-by';
 import type { Post } from '../../store/tables/posts';
+import { postView } from '../../views/post';
 import type { Cards } from './cards';
 import { statusOf, type Messenger } from './messenger';
 

@@ -1,6 +1,6 @@
+import { texts, type Button, type Text, type View } from '../view';
 import { pagedFacts, toSections, type Fact } from './facts';
 import { NO_PAGER, type Paging } from './paging';
-import { texts, type Text, type View, type Button } from '../view';
 
 export interface Details {
   title: string;

@@ -1,13 +1,13 @@
 // Labelled lines under headings: the body of a policy, a difference or a report.
-import { describe } from '../../policy/describe';
 import { sayDifferences } from '../../policy/change/diff';
 import type { Direction } from '../../policy/change/direction';
+import { describe } from '../../policy/describe';
 import type { Section } from '../../policy/fields/table';
 import type { Names } from '../../policy/names';
 import type { Policy } from '../../policy/policy';
 import { count, shorten, someOf } from '../../runtime/text/wording';
-import { pageOf, pagerFor, type Pager, type Paging } from './paging';
 import { coloured, type Color, type Text } from '../view';
+import { pageOf, pagerFor, type Pager, type Paging } from './paging';
 
 export interface Fact {
   heading: string;

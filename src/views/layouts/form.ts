@@ -1,8 +1,10 @@
-import type { RefKind } from '../../policy/names';
 import type { Words } from '../../policy/fields/vocabulary';
+import type { RefKind } from '../../policy/names';
 import { shorten } from '../../runtime/text/wording';
-import { NO_CHOICE } from '../../commands/arguments/input';
-import { texts, type View, type Button } from '../view';
+import { texts, type Button, type View } from '../view';
+
+/** The value of a form's choice that stands for none. */
+export const NO_CHOICE = '-';
 
 /** One input. Its id is the option that it fills in. */
 export interface FormInput {

@@ -1,6 +1,6 @@
 import { shorten } from '../../runtime/text/wording';
+import { texts, type Button, type Color, type View } from '../view';
 import { NO_PAGER, pageOf, pagerFor, type Pager, type Paging } from './paging';
-import { texts, type Color, type View, type Button } from '../view';
 
 const ROWS_A_PAGE = 15;
 

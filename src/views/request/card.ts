@@ -1,18 +1,18 @@
 import type { Core } from '../../changes/core';
-import { OFFERED_ROLLBACK } from '../../changes/review/decisions';
-import { holdOf, holdsInForce, type Hold } from '../../changes/timers/exclusions';
 import { canReplan } from '../../changes/plan/replan';
 import { reversalOf } from '../../changes/plan/steps';
+import { OFFERED_ROLLBACK } from '../../changes/review/decisions';
+import { holdOf, holdsInForce, type Hold } from '../../changes/timers/exclusions';
 import { combine, enforcedDirection, settingsDirection } from '../../policy/change/direction';
 import { blocks, ENABLED } from '../../policy/policy';
+import type { ChangeRequest, Step } from '../../request/request';
 import { sayDuration } from '../../runtime/text/duration';
 import { count } from '../../runtime/text/wording';
-import type { ChangeRequest, Step } from '../../request/request';
 import { APPROVALS_ADDRESS } from '../../store/tables/posts';
 import { EFFECTS, factsFor, pagedFacts } from '../layouts/facts';
+import { button, coloured, STYLES, texts, type Button, type Text, type View } from '../view';
 import { newsOf, sayEnd, standingOf, termsOf } from './status';
 import { stepFacts } from './steps';
-import { button, coloured, STYLES, texts, type Text, type View, type Button } from '../view';
 
 const MOST_WARNINGS = 8;
 

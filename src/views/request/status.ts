@@ -1,10 +1,10 @@
 // Where a request stands, in words.
 import type { Hold } from '../../changes/timers/exclusions';
 import { FRESH_SIGN_IN } from '../../changes/timers/timed-ends';
+import type { ChangeRequest } from '../../request/request';
 import { sayDuration } from '../../runtime/text/duration';
 import { sayTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
-import type { ChangeRequest } from '../../request/request';
 import type { Notice } from '../../store/tables/posts';
 import { fact, type Fact } from '../layouts/facts';
 import type { Color } from '../view';

@@ -2,9 +2,9 @@
 import { changesNothing } from '../../changes/plan/steps';
 import { sayState } from '../../policy/describe';
 import { nameOf, type Names } from '../../policy/names';
+import { policyOf, stepsOf, type ChangeRequest, type Step, type StepState } from '../../request/request';
 import { groupBy } from '../../runtime/group-by';
 import { count } from '../../runtime/text/wording';
-import { policyOf, stepsOf, type ChangeRequest, type Step, type StepState } from '../../request/request';
 import { differenceFacts, fact, factsFor, outlineOf, policyFacts, type Fact } from '../layouts/facts';
 import type { Color } from '../view';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import * as ipaddr from 'ipaddr.js';
 import { compile } from '../../../src/policy/evaluate/evaluate';
-import { scenarioFromEvaluateRequest, toEvaluateRequest } from '../../../src/policy/evaluate/scenario';
+import { scenarioFromEvaluateRequest, toEvaluateRequest } from '../../../src/policy/evaluate/request-file';
 import { whatIf } from '../../../src/policy/evaluate/verdict';
 import { toNamedLocation } from '../../../src/policy/named-location';
 import {

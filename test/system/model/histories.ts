@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { sql } from 'kysely';
-import { migrate } from '../../../src/store/migrations';
+import { migrate } from '../../../src/store/migrations/migrate';
 import { connectSqlite } from '../../../src/store/database/sqlite';
 import { history } from './actions';
 import { Simulation } from './simulation';

@@ -1,8 +1,8 @@
 import type { Maybe } from '../../coverage';
 import type { NamedLocation } from '../../named-location';
+import type { Scenario } from '../scenario';
 import { toAddress, toRange, type Address, type Range } from './addresses';
 import { some } from './maybe';
-import type { Scenario } from '../scenario';
 
 /** Answers whether a sign-in is in a named location. */
 export class Places {

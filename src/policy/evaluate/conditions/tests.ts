@@ -1,18 +1,18 @@
 // A policy as a list of conditions. What-if, replay and the checks all decide by these tests.
 import { Refusal } from '../../../runtime/refusal';
-import { unknownSettings } from '../../fields/contents';
 import { coverageOf, type Maybe } from '../../coverage';
+import { unknownSettings } from '../../fields/contents';
 import { FIELD_AT, FIELDS } from '../../fields/table';
+import { wordFor } from '../../fields/vocabulary';
 import { asText, canonical, listAt, valueAt } from '../../json';
 import type { Policy } from '../../policy';
-import { wordFor } from '../../fields/vocabulary';
+import type { Scenario } from '../scenario';
 import { isAmongApps } from './app-sets';
 import { CHOICES, withoutAlias, type Choice } from './choices';
 import { attributesIn } from './device';
 import { parseDeviceRule } from './device-filter';
 import { and, not, or, some, unanimous } from './maybe';
 import type { Places } from './places';
-import type { Scenario } from '../scenario';
 
 /** The part of a scenario that a condition reads. It reads no other, which is what lets a replay index them. */
 export type Dimension = Choice | 'identity' | 'target' | 'device' | 'location' | 'unreadable';

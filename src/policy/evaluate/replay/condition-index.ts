@@ -2,8 +2,8 @@
 // is put to the conditions once, and the answers are kept as bit sets with one bit a policy.
 import type { Person } from '../../coverage';
 import { CHOICES, withoutAlias, type Choice } from '../conditions/choices';
-import type { Condition } from '../conditions/tests';
 import type { Places } from '../conditions/places';
+import type { Condition } from '../conditions/tests';
 import type { Scenario } from '../scenario';
 
 export interface Match {

@@ -3,12 +3,12 @@ import type { Person } from '../../coverage';
 import { canonical, listAt, same } from '../../json';
 import type { NamedLocation } from '../../named-location';
 import { ENABLED, type Policy } from '../../policy';
-import { ConditionIndex } from './condition-index';
+import { Places } from '../conditions/places';
 import { conditionsOf, type Condition } from '../conditions/tests';
 import { demandsOf } from '../demands';
-import { Hurdles } from './hurdles';
-import { Places } from '../conditions/places';
 import type { Identity, Scenario } from '../scenario';
+import { ConditionIndex } from './condition-index';
+import { Hurdles } from './hurdles';
 import { toSignIn, type SignIn } from './sign-in';
 import { Tally, type Change, type Impact } from './tally';
 

@@ -1,8 +1,10 @@
+import type { Clock } from '../../../runtime/clock';
 import { isObject, type Json } from '../../json';
 import { STRENGTHS } from '../../sample/built-ins';
 import type { Policy } from './policy';
 import { hasBetaField, isSet } from './schema';
-import { badRequest, numbered, type TenantState } from '../routes/route';
+import type { Directory } from '../directory';
+import { badRequest, numbered } from '../errors';
 import type { Settings } from '../settings';
 
 const APP_SETS = ['All', 'None', 'Office365', 'MicrosoftAdminPortals', 'AllAgentIdResources'];
@@ -101,7 +103,10 @@ function checkCombinations(policy: Policy): void {
 }
 
 /** Looks only at what a request sent, so that a policy loaded from another tenant can still be changed. */
-export function checkReferences(sent: Policy, { directory, settings, clock }: TenantState): void {
+export function checkReferences(
+  sent: Policy,
+  { directory, settings, clock }: { directory: Directory; settings: Settings; clock: Clock },
+): void {
   const { applications, locations, clientApplications } = sent.conditions;
   const named = (condition: object | null, suffix: string, known: unknown[]): string[] =>
     Object.entries(condition ?? {})

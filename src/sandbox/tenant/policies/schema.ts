@@ -1,7 +1,7 @@
 import { isGuid } from '../../guid';
 import { isObject, type Json } from '../../json';
 import { REPORT_ONLY } from './policy';
-import { numbered } from '../routes/route';
+import { numbered } from '../errors';
 
 type Check = (value: unknown) => boolean;
 type Shape = Record<string, Field>;

@@ -1,7 +1,7 @@
 import { isObject, type Json } from '../../json';
 import type { Directory } from '../directory';
 import type { Facts } from './evaluate';
-import { badRequest, found } from '../routes/route';
+import { badRequest, found } from '../errors';
 
 const USER_ACTIONS: Record<string, string> = {
   registerSecurityInformation: 'urn:user:registersecurityinfo',

@@ -3,7 +3,8 @@ import type { Json } from '../../json';
 import { GRAPH_APP } from '../../sample/ids';
 import { page } from './odata';
 import type { Change } from '../policies/store';
-import { type GraphRequest, Refusal, type Route, wantsLateEnums } from './route';
+import { Refusal } from '../errors';
+import { type GraphRequest, type Route, wantsLateEnums } from './route';
 import type { Settings } from '../settings';
 
 const NEEDS = [['AuditLog.Read.All']];

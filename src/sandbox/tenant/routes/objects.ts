@@ -3,7 +3,8 @@ import { isObject, type Json } from '../../json';
 import { ROLE_TEMPLATES } from '../../sample/built-ins';
 import { type Directory, type Entry, isKind } from '../directory';
 import { page, selected } from './odata';
-import { badRequest, found, type GraphRequest, type Route } from './route';
+import { badRequest, found } from '../errors';
+import type { GraphRequest, Route } from './route';
 
 const DIRECTORY = 'Directory.Read.All';
 const USERS = [DIRECTORY, 'User.Read.All', 'User.ReadBasic.All'];

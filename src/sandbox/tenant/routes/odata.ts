@@ -1,7 +1,8 @@
 import { isObject, type Json } from '../../json';
 import type { Reply } from '../../server';
 import { parseExpression, type Test } from './expression';
-import { badRequest, type GraphRequest, Refusal } from './route';
+import { badRequest, Refusal } from '../errors';
+import type { GraphRequest } from './route';
 import type { Settings } from '../settings';
 
 const LITERAL = String.raw`'(?:[^']|'')*'|[\w:.+-]+`;

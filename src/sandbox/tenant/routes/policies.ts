@@ -7,15 +7,8 @@ import type { Policy } from '../policies/policy';
 import { checkManagedChange, checkPolicy, checkReferences, isManaged, needsBeta } from '../policies/rules';
 import { checkSchema, merge, withDefaults } from '../policies/schema';
 import { patched, toPolicy } from '../policies/store';
-import {
-  badRequest,
-  found,
-  type GraphRequest,
-  numbered,
-  type Route,
-  type TenantState,
-  wantsLateEnums,
-} from './route';
+import { badRequest, found, numbered } from '../errors';
+import { type GraphRequest, type Route, type TenantState, wantsLateEnums } from './route';
 import { whatIfFacts } from '../policies/what-if';
 
 const READ = [['Policy.Read.All']];

@@ -1,0 +1,28 @@
+import { Migrator, sql, type Kysely } from 'kysely';
+import * as initial from './001-initial';
+import type { Dialect } from './index';
+
+/** A released migration is never edited: add another. */
+const MIGRATIONS = { '001-initial': initial };
+
+export async function migrate<T>(db: Kysely<T>, dialect: Dialect): Promise<void> {
+  const migrations = Object.fromEntries(
+    Object.entries(MIGRATIONS).map(([name, { up }]) => [
+      name,
+      { up: (on: Kysely<unknown>) => up(on, dialect) },
+    ]),
+  );
+  const provider = { getMigrations: () => Promise.resolve(migrations) };
+  // Left to itself, the migrator takes a table of the same name in any schema for its own.
+  const migrationTableSchema = dialect === 'postgres' ? await currentSchema(db) : undefined;
+  const migrator = new Migrator({ db, provider, migrationTableSchema });
+  // SQLite has no migration lock. The slower of two processes fails to record its run, and then finds it done.
+  const first = await migrator.migrateToLatest();
+  const { error } = first.error ? await migrator.migrateToLatest() : first;
+  if (error) throw error as Error;
+}
+
+async function currentSchema<T>(db: Kysely<T>): Promise<string | undefined> {
+  const { rows } = await sql<{ name: string | null }>`select current_schema() as name`.execute(db);
+  return rows[0]?.name ?? undefined;
+}
