@@ -1,13 +1,14 @@
-import type { Address } from '../request/address';
-import { stepsOf, type Actor, type ChangeRequest } from '../request/request';
-import { shorten } from '../runtime/text/wording';
-import type { Records } from '../store/store';
-import type { AuditEvent } from '../store/tables/audit';
-import { APPROVALS_ADDRESS, type Notice } from '../store/tables/posts';
+import { openKeyOf } from '../request/digest';
+import { lastGrantOf } from '../request/lease';
+import { dueAtOf, hasRunItsCourse, setbacksOf, stepsOf } from '../request/progress';
+import { isOpen, type ChangeRequest } from '../request/request';
+import { Records } from '../store/store';
+import type { AuditEntry, AuditEvent } from '../store/tables/audit';
+import { APPROVALS_ADDRESS, type Notice, type PostContent } from '../store/tables/posts';
 import type { Core } from './core';
-import { noSuchRequest } from './refusals';
+import { noSuchRequest, NotFired } from './refusals';
 
-/** One request, held in a transaction. Its change, its audit rows and its notifications commit together. */
+/** One request, held in a transaction. Its change, its timers, its audit rows and its notifications commit together. */
 export class Ledger {
   constructor(
     readonly request: ChangeRequest,
@@ -18,16 +19,15 @@ export class Ledger {
   audit(
     event: AuditEvent,
     summary: string,
-    actor: Actor = this.request.requester,
-    policyIds?: string[],
+    about: Partial<Pick<AuditEntry, 'actor' | 'request' | 'policyIds'>> = {},
   ): Promise<void> {
     return this.records.audit.add({
       at: this.now,
       event,
-      actor,
-      request: this.request.number,
-      policyIds: policyIds ?? stepsOf(this.request).flatMap(({ policyId }) => policyId ?? []),
-      summary: shorten(summary, 4000),
+      actor: about.actor ?? this.request.requester,
+      request: about.request ?? this.request.number,
+      policyIds: about.policyIds ?? stepsOf(this.request).flatMap(({ policyId }) => policyId ?? []),
+      summary,
     });
   }
 
@@ -37,28 +37,34 @@ export class Ledger {
 
   async tellEveryone(notice: Notice): Promise<void> {
     await this.tellRequester(notice);
-    const address = await this.approvalsAddress();
-    if (address) await this.records.posts.add(address, { kind: 'notice', notice }, this.now);
+    await this.tellApprovers({ kind: 'notice', notice });
   }
 
-  /** Posts the request's card where approvers look. */
-  async showApprovers(): Promise<void> {
-    const address = await this.approvalsAddress();
-    if (address)
-      await this.records.posts.add(address, { kind: 'request', number: this.request.number }, this.now);
-  }
-
-  /** Undefined if there is none, or the request was made there. */
-  private async approvalsAddress(): Promise<Address | undefined> {
+  /** Posts where approvers look, unless the request was made there. */
+  async tellApprovers(content: PostContent): Promise<void> {
     const address = await this.records.notes.get(APPROVALS_ADDRESS);
-    return address?.place === this.request.origin.place ? undefined : address;
+    if (address && address.place !== this.request.origin.place)
+      await this.records.posts.add(address, content, this.now);
+  }
+
+  /** Has these requests' cards drawn again. */
+  async redraw(numbers: readonly number[]): Promise<void> {
+    for (const number of new Set(numbers)) {
+      if (number !== this.request.number) await this.records.requests.lock(number);
+      await this.records.posts.touch({ kind: 'request', number }, this.now);
+    }
   }
 }
 
+/** A timer that has not fired has a number and no request yet. The number then stands for the request that set it. */
 export async function storedRequest({ store }: Core, number: number): Promise<ChangeRequest> {
   const request = await store.requests.get(number);
-  if (!request) throw noSuchRequest(number);
-  return request;
+  if (request) return request;
+  const [probation, lease] = [await store.probations.get(number), await store.leases.get(number)];
+  const setBy = probation ? probation.changes.at(-1) : lease && lastGrantOf(lease);
+  throw setBy
+    ? new NotFired(number, probation ? 'rollback' : 'exclusion', setBy.request)
+    : noSuchRequest(number);
 }
 
 /** A long run redraws its cards this often, which keeps it within Teams' rate for one conversation. */
@@ -66,10 +72,11 @@ const STEPS_A_REDRAW = 5;
 
 /** What a card shows of a request, so that cards are edited only when that changes. */
 function appearance(request: ChangeRequest): string {
-  const { outcomes, setback, ...shown } = request.progress;
+  const { outcomes, ...shown } = request.progress;
   const done = outcomes.filter(({ state }) => !['waiting', 'sent'].includes(state)).length;
   const status = request.status === 'applying' ? 'approved' : request.status;
-  return JSON.stringify([status, request.digest, shown, setback?.message, Math.floor(done / STEPS_A_REDRAW)]);
+  const progress = [setbacksOf(request), hasRunItsCourse(request), Math.floor(done / STEPS_A_REDRAW)];
+  return JSON.stringify([status, request.digest, { ...shown, probation: undefined }, progress]);
 }
 
 /** The one way a stored request changes. `change` edits `ledger.request` in place; if it throws, nothing is kept. */
@@ -81,18 +88,17 @@ export async function amend(
   const { amended, hadEnded } = await store.transaction(async (records) => {
     const request = await records.requests.lock(number);
     if (!request) throw noSuchRequest(number);
-    const [before, digest, now] = [appearance(request), request.digest, clock.now()];
-    const hadEnded = request.progress.ending !== undefined;
-    await change(new Ledger(request, records, now));
-    await records.requests.save(request, request.digest !== digest);
-    if (appearance(request) !== before) {
-      await records.posts.touch({ kind: 'request', number }, now);
-      // A request's card also tells how its timed end stands.
-      if (request.plan.ends)
-        await records.posts.touch({ kind: 'request', number: request.plan.ends.request }, now);
-    }
+    const [before, digest, hadEnded] = [appearance(request), request.digest, !isOpen(request)];
+    const ledger = new Ledger(request, records, clock.now());
+    await change(ledger);
+    request.dueAt = dueAtOf(request);
+    await records.requests.save(request, request.digest === digest ? undefined : openKeyOf(request));
+    // A request's card also tells how its timers stand.
+    const { ends } = request.plan;
+    if (appearance(request) !== before)
+      await ledger.redraw([number, ...(ends ? [ends.request, ...(ends.also ?? [])] : [])]);
     return { amended: request, hadEnded };
   });
-  if (amended.progress.ending && !hadEnded) metrics.requestsEnded.inc({ status: amended.status });
+  if (!isOpen(amended) && !hadEnded) metrics.requestsEnded.inc({ status: amended.status });
   return amended;
 }

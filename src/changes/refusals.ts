@@ -6,6 +6,23 @@ export class NothingToDo extends Refusal {}
 /** The change would put a break-glass account under an enabled policy. It can be asked for again with them excluded. */
 export class Lockout extends Refusal {}
 
+/** Something has changed since the request was planned, so it is stale. */
+export class Outdated extends Refusal {}
+
+/** The number is that of a timer, which belongs to another request. */
+export class NotFired extends Refusal {
+  constructor(
+    number: number,
+    readonly kind: 'rollback' | 'exclusion',
+    readonly setBy: number,
+  ) {
+    super(
+      `Request #${number} is the timed end of request #${setBy}, and has written nothing.`,
+      `Send "requests ${setBy}" to see how it stands.`,
+    );
+  }
+}
+
 /** The request has moved on since this card was drawn. The person is shown it as it is now. */
 export class Overtaken extends Refusal {
   constructor(

@@ -1,8 +1,10 @@
 import type { Core } from '../changes/core';
-import { breakGlassGroups, readBreakGlassAccount } from '../changes/review/guard';
+import { breakGlassGroups, readBreakGlassAccount } from '../changes/guard';
 import type { Account } from '../graph/directory/people';
+import { withoutExclusionsOf } from '../policy/change/selectors';
 import { exposureTo, type BreakGlassAccount } from '../policy/lockout';
 import { ENABLED, type SavedPolicy } from '../policy/policy';
+import { leasesOn } from '../request/lease';
 import { explain } from '../runtime/fault';
 import { Refusal } from '../runtime/refusal';
 import { someOf } from '../runtime/text/wording';
@@ -29,7 +31,12 @@ export async function coveredBreakGlass(
     accounts,
   );
   return enabled.flatMap((saved) => {
-    const { covered, deliberate } = exposureTo(saved.policy, accounts, ownGroups);
+    const leased = leasesOn(core.tenant.mirror.latest.leases, saved.id).map(({ user }) => user.id);
+    const { covered, deliberate } = exposureTo(
+      withoutExclusionsOf(saved.policy, leased),
+      accounts,
+      ownGroups,
+    );
     return covered.length && !deliberate ? [{ saved, accounts: covered }] : [];
   });
 }

@@ -1,6 +1,6 @@
 import { ROLES } from '../access/roles';
 import type { Core } from '../changes/core';
-import { readBreakGlass } from '../changes/review/guard';
+import { readBreakGlass } from '../changes/guard';
 import {
   DIRECTORY_PERMISSION,
   LOG_PERMISSION,

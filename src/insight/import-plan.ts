@@ -1,13 +1,15 @@
 // From policies in files to the steps that would bring them into this tenant.
+import { changesNothing, createStep, updateStep } from '../changes/kinds/policy-steps';
 import type { Proposal } from '../changes/plan/proposal';
-import { changesNothing, createStep, updateStep } from '../changes/plan/steps';
 import type { Snapshot } from '../graph/mirror/snapshot';
+import { withoutExclusionsOf } from '../policy/change/selectors';
 import type { FilePolicy } from '../policy/files/file-policy';
 import { keyOf, mapPolicy, type Mapping, type UsedReference } from '../policy/files/mapping';
 import { same } from '../policy/json';
 import type { NamedLocation } from '../policy/named-location';
 import { NOUNS } from '../policy/names';
 import { contentHash, REPORT_ONLY, type Policy, type SavedPolicy } from '../policy/policy';
+import { excludes } from '../request/lease';
 import type { Plan, Step } from '../request/request';
 import { groupBy } from '../runtime/group-by';
 import { count, someOf } from '../runtime/text/wording';
@@ -35,8 +37,16 @@ export function proposeImport(shipment: Shipment, mapping: Mapping, snapshot: Sn
     why: message,
   }));
   const incoming = new Map<string, Incoming>();
-  for (const { id, policy } of shipment.policies) {
-    const mapped = mapPolicy(policy, mapping);
+  for (const { id, policy, temporary = [] } of shipment.policies) {
+    // A temporary exclusion is never added. One that this tenant still has is left to its lease.
+    const held = snapshot.policies.find((saved) => saved.id === id)?.policy ?? null;
+    const mapped = mapPolicy(
+      withoutExclusionsOf(
+        policy,
+        temporary.filter((user) => !excludes(held, user)),
+      ),
+      mapping,
+    );
     if ('unmapped' in mapped)
       leftOut.push({ name: policy.displayName, why: sayUnmapped(mapped.unmapped, names) });
     else {
@@ -58,13 +68,20 @@ export function proposeImport(shipment: Shipment, mapping: Mapping, snapshot: Sn
   const stateNote = otherState
     ? ` The files give ${count(otherState, 'policy', 'policies')} another state, which import never changes: use enable, disable or report-only.`
     : '';
-  for (const { policy, isAmbiguous } of unmatched) {
+  let { deleted } = snapshot;
+  for (const { id, policy, isAmbiguous } of unmatched) {
     if (isAmbiguous)
       leftOut.push({
         name: policy.displayName,
         why: 'Several policies have this name, so it is not clear which is meant. Rename one.',
       });
-    else steps.push(createStep({ ...policy, state: REPORT_ONLY }));
+    else {
+      const gone =
+        deleted.find((each) => each.id === id) ??
+        deleted.findLast((each) => nameKey(each.policy) === nameKey(policy));
+      deleted = deleted.filter((each) => each !== gone);
+      steps.push(createStep({ ...policy, state: REPORT_ONLY }, gone?.id));
+    }
   }
 
   const total = count(shipment.policies.length, 'policy', 'policies');
@@ -72,6 +89,7 @@ export function proposeImport(shipment: Shipment, mapping: Mapping, snapshot: Sn
     title: `Import ${total}${unchanged ? `, of which ${unchanged} unchanged` : ''}`,
     steps: steps.filter((step) => !changesNothing(step)),
     leftOut,
+    restores: true,
     warnings: [
       ...(snapshot.status.incomplete
         ? ['Policies that use preview features could not be read, so one of these may exist already.']

@@ -1,6 +1,7 @@
 // The impact line on an approval card.
 import type { Core } from '../changes/core';
 import { amend } from '../changes/ledger';
+import { markImpact, takeImpact } from '../changes/review/assessment';
 import type { Account } from '../graph/directory/people';
 import { isGraphFault } from '../graph/transport/graph-fault';
 import { Replay } from '../policy/evaluate/replay/replay';
@@ -9,7 +10,8 @@ import { whatIf } from '../policy/evaluate/verdict';
 import { APP_IDS } from '../policy/fields/well-known';
 import { asText, type JsonObject } from '../policy/json';
 import type { Policy, SavedPolicy } from '../policy/policy';
-import { stepsOf, type ChangeRequest, type ImpactLine } from '../request/request';
+import { stepsOf } from '../request/progress';
+import type { ChangeRequest, ImpactLine } from '../request/request';
 import { explain } from '../runtime/fault';
 import { someOf } from '../runtime/text/wording';
 import { DirectoryReplay, sayAmount, sayBasis, sayWindow, scanSignIns } from './sign-in-scan';
@@ -39,17 +41,26 @@ export function sidesOf(policies: readonly SavedPolicy[], request?: ChangeReques
   return { before: side('before'), after: side('after') };
 }
 
-/** Works out one waiting request's line. The card is up already, and approval never waits for this. */
+/**
+ * Works out one waiting request's line, for the first time or because the tenant has changed.
+ * The card is up already, and approval never waits for this.
+ */
 export async function addNextImpactLine(core: Core): Promise<boolean> {
-  const request = await core.store.requests.nextWantingImpact();
-  if (!request || core.tenant.mirror.latest.status.refreshedAt === undefined) return false;
-  const impact = await impactOf(core, request).catch((error: unknown): ImpactLine => {
+  const { enforced, status } = core.tenant.mirror.latest;
+  const wanting = await core.store.requests.wantingImpact(enforced);
+  const request = wanting.find(({ progress }) => progress.impact === 'wanted') ?? wanting[0];
+  if (!request || status.refreshedAt === undefined) return false;
+  // A replay can take a while, and no card is to show an old figure meanwhile.
+  for (const { number, progress } of wanting) {
+    if (typeof progress.impact === 'object' && !progress.impact.outdated)
+      await amend(core, number, (ledger) => markImpact(ledger.request, enforced));
+  }
+  const of = core.tenant.mirror.latest.enforced;
+  const line = await impactOf(core, request).catch((error: unknown): ImpactLine => {
     core.log.error({ err: error, request: request.number }, 'Replaying sign-ins failed');
     return { summary: 'not available, as the replay failed. Approval still works.', warnings: [] };
   });
-  await amend(core, request.number, ({ request: held }) => {
-    held.progress.impact = impact;
-  });
+  await amend(core, request.number, (ledger) => takeImpact(core, ledger, { ...line, of }));
   return true;
 }
 
@@ -78,6 +89,7 @@ async function impactOf(core: Core, request: ChangeRequest): Promise<ImpactLine>
     return {
       summary: `${summary.filter(Boolean).join('; ')}.${blocked.length ? ` Most affected: ${blocked.slice(0, 3).join(', ')}.` : ''}`,
       basis: sayBasis(impact, sample, 'replayed'),
+      blocked: newlyBlocked.people,
       warnings: teams.warnings(request.requester.id),
     };
   } catch (error) {

@@ -29,3 +29,12 @@ export function nameOf(id: string, names: Names, keywords?: Words): string {
   const name = wordFor(keywords, id) ?? names.get(id) ?? wordFor(WELL_KNOWN_NAMES, id);
   return name ?? (names.get(id) === null ? `${id} (missing)` : id);
 }
+
+/** For one policy: the names, with each temporary exclusion marked by its end. */
+export function withEnds(names: Names, ends: readonly (readonly [userId: string, end: string])[]): Names {
+  if (ends.length === 0) return names;
+  return new Map([
+    ...names,
+    ...ends.map(([id, end]) => [id, `${nameOf(id, names)} (excluded until ${end})`] as const),
+  ]);
+}

@@ -5,6 +5,21 @@ export function hashOf(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
 }
 
+/** Equal for two requests by which one person asks for the same thing. */
+export function openKeyOf({ plan, requester }: Pick<ChangeRequest, 'plan' | 'requester'>): string {
+  const steps = plan.steps.map((step) => ({ ...step, kind: undefined }));
+  const probations = plan.probations?.map(({ requests }) => requests) ?? [];
+  return hashOf([
+    requester.id,
+    steps,
+    plan.reason,
+    plan.at,
+    plan.confirmWithin,
+    plan.exclusion,
+    ...probations,
+  ]);
+}
+
 /** Binds a card and each approval to the exact plan, its rules and its requester. */
 export function digestOf({
   plan,
@@ -12,18 +27,4 @@ export function digestOf({
   createdAt,
 }: Pick<ChangeRequest, 'plan' | 'requester' | 'createdAt'>): string {
   return hashOf([plan, requester.id, createdAt]);
-}
-
-/** Whether the stored approvals are enough for the stored plan. */
-export function isAuthorised(request: ChangeRequest): boolean {
-  const { plan, requester, progress } = request;
-  const digest = digestOf(request);
-  if (digest !== request.digest) return false;
-  if (plan.ends) return true;
-  const people = new Set(
-    progress.approvals.filter((approval) => approval.digest === digest).map(({ id }) => id),
-  );
-  if (plan.approvals === 0) return people.has(requester.id);
-  if (!plan.selfApproval) people.delete(requester.id);
-  return people.size >= plan.approvals;
 }

@@ -12,8 +12,11 @@ export const OPEN_STATUSES = ['pending', 'approved', 'applying'] as const;
 export type EndStatus = 'applied' | 'rejected' | 'cancelled' | 'expired' | 'stale' | 'failed';
 export type Status = (typeof OPEN_STATUSES)[number] | EndStatus;
 
-/** One policy before and after. `preview` sends it through Graph's beta endpoint. */
-export type Step = { preview: boolean } & (
+/** The kinds of object that the bot writes. Each has an adapter in src/changes/kinds. */
+export type Kind = 'policy';
+
+/** One object before and after. With no `kind` it is a policy. `preview` sends it through Graph's beta endpoint. */
+export type Step = { kind?: Kind; preview: boolean } & (
   | { action: 'create'; policyId: null; before: null; after: Policy; replaces?: string }
   | { action: 'undelete'; policyId: string; before: null; after: Policy }
   | { action: 'update'; policyId: string; before: Policy; after: Policy }
@@ -24,6 +27,18 @@ export interface Exclusion {
   user: Actor;
   /** It ends at a fixed time, or this long after it takes effect. */
   end: { at: number } | { after: number };
+}
+
+/** A probation that a request touches, as its card shows it. */
+export interface ProbationShown {
+  /** The requests whose changes have not been kept yet, and who wrote them. */
+  requests: number[];
+  authors: Actor[];
+  deadline: number;
+  /** What this request does to it, unless it has a rollback of its own, which joins it. */
+  effect: 'keeps' | 'leaves' | 'none';
+  /** From each baseline to where this request would leave things. */
+  whole: Step[];
 }
 
 /** Everything an approver agrees to. The request's digest is a hash of it. */
@@ -37,8 +52,15 @@ export interface Plan {
   at?: number;
   confirmWithin?: number;
   exclusion?: Exclusion;
-  /** Set on the timed end of another request, whose approval covers this one. */
-  ends?: { request: number; kind: 'exclusion' | 'rollback' };
+  /** Everyone who asked for it, now or in a request that was planned again. Absent: the requester alone. */
+  authors?: Actor[];
+  probations?: ProbationShown[];
+  /** It brings back earlier states, so the temporary exclusions that those held are left out. */
+  restores?: boolean;
+  /** Goes up each time that approvers have to look again. */
+  edition?: number;
+  /** Set on the run of a timer. Each step is aimed afresh from the probation or lease that `request` set. */
+  ends?: { request: number; kind: 'exclusion' | 'rollback'; also?: number[] };
   warnings: string[];
   /** Policies that were asked for and are not among the steps, with the reason. */
   leftOut: { name: string; why: string }[];
@@ -56,19 +78,27 @@ export interface Outcome {
   state: StepState;
   detail?: string;
   sends: number;
-  /** From when an unseen write counts as not having happened. */
+  /** When the worker next looks at it, and what has held it up how many times in a row. */
+  setback?: { message: string; count: number; until: number };
+  sentAt?: number;
+  /** From when a write that does not show may be sent again. */
   settlesAt?: number;
   /** The policy's modification time just before the write. */
   changedAt?: number | null;
   /** For a create: policies that already had the name, and the id Graph gave ours. */
   namesakes?: string[];
   createdId?: string;
-  /** For a change that may be rolled back: the ends of the temporary exclusions that the policy had before it. */
-  holds?: number[];
+  /** For a timer's step: who stays excluded for good, and what it did other than go back exactly. */
+  lasting?: string[];
+  remark?: string;
+  /** A rollback that met an outside edit, and only switched the policy off. */
+  partial?: boolean;
   /** The step as it was sent, where that differs from the plan. */
   sent?: Step;
-  /** An earlier send got no answer and did not show in time. It may still. */
-  unseen?: boolean;
+  /** An earlier send got no answer and has not shown. Until this time it still may. */
+  doubtUntil?: number;
+  /** It is sent no more, and only waits for that doubt to pass. */
+  givenUp?: boolean;
   /** It failed, yet Graph may hold some of it. */
   uncertain?: boolean;
 }
@@ -84,7 +114,14 @@ export interface ImpactLine {
   summary: string;
   basis?: string;
   warnings: string[];
+  /** How many people it would newly block. Absent if that is not known. */
+  blocked?: number;
+  /** The state of the tenant that it was worked out for, and whether that has changed since. */
+  of?: string;
+  outdated?: boolean;
 }
+
+export type ApprovalRules = Pick<Plan, 'approvals' | 'selfApproval'>;
 
 export interface Progress {
   approvals: Approval[];
@@ -94,9 +131,15 @@ export interface Progress {
   startAt?: number;
   /** Who ended it, and why. */
   ending?: { at: number; by?: Actor; note?: string };
-  /** What is holding it up, and how many times in a row. */
-  setback?: { message: string; count: number; alertedAt?: number };
-  remindAt?: number;
+  /** The approval rules, where they have become stricter than the plan's. */
+  rules?: ApprovalRules;
+  /** Why it waits for approval again. */
+  reopened?: string;
+  /** When people were last told that it is overdue. */
+  alertedAt?: number;
+  /** The number of its probation, and whether people have been asked to keep it. */
+  probation?: number;
+  announced?: boolean;
   /** `wanted` until the sign-in log has been replayed. */
   impact?: ImpactLine | 'wanted';
   /** The request that took this one's place. */
@@ -109,7 +152,7 @@ export interface ChangeRequest {
   /** Goes up with every change, so that a card can tell that it is behind. */
   revision: number;
   createdAt: number;
-  /** When the worker next has to look at it: the queue and the timer list in one. */
+  /** When the worker next has to look at it. */
   dueAt: number | null;
   requester: Actor;
   origin: Address;
@@ -122,26 +165,10 @@ export function isOpen(request: ChangeRequest): boolean {
   return OPEN_STATUSES.some((status) => status === request.status);
 }
 
-export function isUnsettled(outcome: Outcome): boolean {
-  return outcome.state === 'sent' || outcome.state === 'accepted';
-}
-
 export function policyOf(step: Step): Policy {
   return step.action === 'delete' ? step.before : step.after;
 }
 
-export interface StepInProgress {
-  index: number;
-  step: Step;
-  outcome: Outcome;
-  policyId: string | null;
-}
-
-/** Each step as it was or will be sent, beside its outcome. */
-export function stepsOf(request: ChangeRequest): StepInProgress[] {
-  return request.plan.steps.map((planned, index) => {
-    const outcome = request.progress.outcomes[index] ?? { state: 'waiting', sends: 0 };
-    const step = outcome.sent ?? planned;
-    return { index, step, outcome, policyId: step.policyId ?? outcome.createdId ?? null };
-  });
+export function kindOf({ kind = 'policy' }: Step): Kind {
+  return kind;
 }

@@ -6,15 +6,19 @@ import { migrate } from './migrations/migrate';
 import { Audit } from './tables/audit';
 import { Backups } from './tables/backups';
 import { Counters } from './tables/counters';
+import { Leases } from './tables/leases';
 import { MirrorEntries } from './tables/mirror-entries';
 import { Notes } from './tables/notes';
 import { Posts } from './tables/posts';
+import { Probations } from './tables/probations';
 import { Requests } from './tables/requests';
 import { Versions } from './tables/versions';
 
 /** The tables, on the database or within one transaction. */
 export class Records {
   readonly requests: Requests;
+  readonly probations: Probations;
+  readonly leases: Leases;
   readonly audit: Audit;
   readonly posts: Posts;
   readonly versions: Versions;
@@ -25,6 +29,8 @@ export class Records {
 
   constructor(scope: Scope) {
     this.requests = new Requests(scope);
+    this.probations = new Probations(scope);
+    this.leases = new Leases(scope);
     this.audit = new Audit(scope);
     this.posts = new Posts(scope);
     this.versions = new Versions(scope);
@@ -45,10 +51,19 @@ export class Store extends Records {
     super({ db: connection.db, tenantId });
   }
 
-  /** Inside `work`, use only the records it is given and call nothing outside the database. */
+  /**
+   * A tenant's transactions run one at a time, on either database.
+   * Inside `work`, use only the records it is given and call nothing outside the database.
+   */
   async transaction<T>(work: (records: Records) => Promise<T>): Promise<T> {
     const { connection, tenantId } = this;
-    const result = await connection.db.transaction().execute((db) => work(new Records({ db, tenantId })));
+    const result = await connection.db.transaction().execute(async (db) => {
+      if (connection.dialect === 'postgres')
+        await sql`select pg_advisory_xact_lock(hashtext(${`transaction ${tenantId}`}), hashtext(current_schema()))`.execute(
+          db,
+        );
+      return work(new Records({ db, tenantId }));
+    });
     for (const listener of this.listeners) listener();
     return result;
   }

@@ -1,9 +1,11 @@
 import type { Core } from '../changes/core';
 import { sayState } from '../policy/describe';
+import { excludes, wasInForce } from '../request/lease';
 import { sayTime } from '../runtime/text/time';
 import type { Source, Version } from '../store/tables/versions';
 import { differenceFacts, fact, pagedFacts, policyFacts, type Fact } from './layouts/facts';
-import { effectOf } from './request/card';
+import { withLeasesMarked } from './marks';
+import { effectText } from './request/card';
 import { button, type View } from './view';
 
 export function sayAuthor(source: Source): string {
@@ -17,10 +19,16 @@ export function sayAuthor(source: Source): string {
 export async function versionFacts(
   { store, tenant }: Core,
   version: Version,
+  zone: string,
 ): Promise<{ facts: Fact[]; previous?: Version }> {
   const previous = await store.versions.get(version.policyId, version.number - 1);
   const [before, after] = [previous?.policy ?? null, version.policy];
-  const names = await tenant.names.of(before, after);
+  const leases = (await store.leases.everOn(version.policyId)).filter((lease) =>
+    [previous, version].some(
+      (each) => each && excludes(each.policy, lease.user.id) && wasInForce(lease, each.seenAt),
+    ),
+  );
+  const names = withLeasesMarked(await tenant.names.of(before, after), leases, zone);
   if (before && after) return { facts: differenceFacts(before, after, names, 'What changed'), previous };
   const [policy, heading] = after ? [after, 'The new policy'] : [before, 'What was deleted'];
   return {
@@ -31,7 +39,7 @@ export async function versionFacts(
 
 export async function driftView(core: Core, version: Version): Promise<View> {
   const { policyId, number, name, policy, source, seenAt } = version;
-  const { facts, previous } = await versionFacts(core, version);
+  const { facts, previous } = await versionFacts(core, version, 'UTC');
   const before = previous?.policy ?? null;
   const what = `${policy ? (before ? 'Changed' : 'Created') : 'Deleted'} outside Portcullis`;
   const which = { subject: policyId, version: number };
@@ -40,7 +48,7 @@ export async function driftView(core: Core, version: Version): Promise<View> {
   const data = {
     banner: { style: 'warning', text: what },
     title: name,
-    effect: effectOf([{ before, after: policy }]),
+    effect: effectText([{ before, after: policy }]),
     facts: [
       fact('', 'By', sayAuthor(source)),
       fact('', changedAt ? 'When' : 'Noticed', sayTime(changedAt ?? seenAt, 'UTC')),

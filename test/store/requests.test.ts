@@ -67,7 +67,7 @@ test('the plan changes only when the caller says that it has', async () => {
   request.plan.title = 'Another';
   await store.requests.save(request);
   expect((await store.requests.get(1))!.plan.title).toBe('A change');
-  await store.requests.save(request, true);
+  await store.requests.save(request, 'key');
   expect((await store.requests.get(1))!.plan.title).toBe('Another');
 });
 
@@ -85,10 +85,12 @@ test('a timed end that is due goes before older work, and nothing goes early', a
 
 test('requests are found by status, by requester and by a wanted impact line', async () => {
   const store = await fixture.open();
-  await addRequest(store, { progress: { setback: { message: '"impact":"wanted"' } } });
+  await addRequest(store, { progress: { reopened: '"impact":"wanted"' } });
   await addRequest(store, { status: 'applied', progress: { impact: 'wanted' } });
   await addRequest(store, { requester: { id: 'other', name: 'Other' }, progress: { impact: 'wanted' } });
   expect(await store.requests.withStatus()).toMatchObject([{ number: 1 }, { number: 3 }]);
   expect(await store.requests.countPendingOf(RILEY.id)).toBe(1);
-  expect((await store.requests.nextWantingImpact())?.number).toBe(3);
+  for (const impact of [{ of: 'now' }, { of: 'then' }, { of: 'now', outdated: true }])
+    await addRequest(store, { progress: { impact } });
+  expect((await store.requests.wantingImpact('now')).map(({ number }) => number)).toEqual([3, 5, 6]);
 });

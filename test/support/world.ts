@@ -7,6 +7,7 @@ import { readSettings } from '../../src/cli/settings';
 import { SAMPLE, startSandbox, type Message, type Person, type Sandbox } from '../../src/sandbox';
 import { buttonsOf, textOf, validateCard } from './cards';
 import { TestClock } from './clock';
+import { nextDueAt } from './due';
 
 export const { requester, approver, approver2, reader, helpdesk, employee, guest, breakGlass1, breakGlass2 } =
   SAMPLE.people;
@@ -144,8 +145,9 @@ export class World {
   async pass(ms: number) {
     const until = this.clock.now() + ms;
     for (;;) {
+      const from = this.clock.now();
       await this.settle();
-      const next = (await this.store.requests.nextDueAt()) ?? Infinity;
+      const next = await nextDueAt(this.store, from);
       if (next > until) break;
       this.clock.advance(Math.max(0, next - this.clock.now()));
     }

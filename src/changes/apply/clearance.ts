@@ -1,105 +1,110 @@
 // The last look before a write: is this step still the one that was approved?
 import { lagsBehind } from '../../graph/mirror/read-lag';
-import { diff } from '../../policy/change/diff';
-import { problemsWithChange } from '../../policy/change/validate';
+import { without } from '../../policy/change/diff';
 import { same } from '../../policy/json';
-import type { SavedPolicy } from '../../policy/policy';
-import type { ChangeRequest, Step, StepInProgress } from '../../request/request';
+import { temporaryIn } from '../../request/lease';
+import { isOver } from '../../request/probation';
+import { lastMomentFor, setbacksOf, subjectOf, type StepInProgress } from '../../request/progress';
+import type { ChangeRequest, Outcome, Step } from '../../request/request';
+import { explain } from '../../runtime/fault';
+import { Refusal } from '../../runtime/refusal';
 import type { Core } from '../core';
-import { aimAt, bringBackStep, changesNothing } from '../plan/steps';
-import { holdOf, holdsInForce, reasonToLeave } from '../timers/exclusions';
-import { redoneSince } from '../timers/redone';
-import { policyIn, type Reading } from './reading';
+import { Guard } from '../guard';
+import { adapterFor } from '../kinds';
+import { objectIn, type Reading } from '../kinds/adapter';
+import { bringBackStep, changesNothing } from '../kinds/policy-steps';
+import { Outdated } from '../refusals';
+import { judge } from '../review/assessment';
+import { aimTimer } from '../timers/aim';
+import { moveStep, putOff, type Move } from './outcomes';
 
-export type Clearance =
-  | { verdict: 'send'; step: Step; changedAt: number | null; namesakes: string[]; holds?: number[] }
-  | { verdict: 'lagging' }
-  | { verdict: 'stale' | 'unneeded' | 'applied'; detail: string };
+export type Cleared = { step: Step } & Pick<
+  Outcome,
+  'changedAt' | 'namesakes' | 'lasting' | 'remark' | 'partial'
+>;
 
+/** Returns what to send. If nothing is to be sent, the step has been moved on or put off. */
 export async function clear(
   core: Core,
   request: ChangeRequest,
   item: StepInProgress,
   reading: Reading,
-): Promise<Clearance> {
+  guard: Guard,
+): Promise<Cleared | undefined> {
   const { mirror } = core.tenant;
   const planned = request.plan.steps[item.index] ?? item.step;
-  const current = policyIn(reading, planned.policyId);
+  const current = objectIn(reading, subjectOf(planned));
   if (planned.policyId) {
     if (lagsBehind(current, mirror.latest.entry(planned.policyId), core.clock.now()))
-      return { verdict: 'lagging' };
+      return void (await putOff(core, request, [item], 'Graph still shows an older version of the policy.'));
     // The version that is about to be replaced is stored first.
     await mirror.record([{ id: planned.policyId, read: current }], reading.known);
   }
 
-  const aimed = request.plan.ends
-    ? await aimTimedEnd(core, request, planned, current, reading)
-    : await checkUnchanged(core, request, planned, current, reading);
-  if ('verdict' in aimed) return aimed;
-  const namesakes = [...reading.policies, ...mirror.latest.policies].filter(
-    ({ policy }) => !aimed.before && policy.displayName === aimed.after.displayName,
+  const { ends } = request.plan;
+  const aimed = await (ends ? aimTimer : checkApproved)(core, request, planned, reading, guard).catch(
+    (error: unknown): Move => {
+      if (!(error instanceof Refusal)) throw error;
+      const detail = explain(error);
+      if (ends) return { state: 'waiting', pause: detail, event: 'refused', detail };
+      return error instanceof Outdated
+        ? { state: 'stale', detail }
+        : { state: 'failed', event: 'refused', detail };
+    },
   );
-  if (namesakes.some(({ policy }) => same(policy, aimed.after))) {
-    return { verdict: request.plan.ends ? 'unneeded' : 'stale', detail: 'The same policy exists already.' };
-  }
-  const holds = request.plan.confirmWithin === undefined ? undefined : await holdsInForce(core);
+  if ('state' in aimed) return void (await moveStep(core, request, item, aimed));
+
+  const { step } = aimed;
+  const namesakes = [...reading.objects, ...mirror.latest.policies].filter(
+    ({ policy }) => step.action === 'create' && policy.displayName === step.after.displayName,
+  );
+  if (namesakes.some(({ policy }) => same(policy, step.after)))
+    return void (await moveStep(core, request, item, {
+      state: ends ? 'unneeded' : 'stale',
+      detail: 'The same policy exists already.',
+    }));
   return {
-    verdict: 'send',
-    step: item.step.preview && !aimed.preview ? { ...aimed, preview: true } : aimed,
+    ...aimed,
+    step: item.step.preview && !step.preview ? { ...step, preview: true } : step,
     changedAt: current?.changedAt ?? null,
     namesakes: [...new Set(namesakes.map(({ id }) => id))],
-    holds: holds?.filter(({ policyId }) => policyId === planned.policyId).map(({ end }) => end.number),
   };
 }
 
-async function checkUnchanged(
-  core: Core,
-  { plan }: ChangeRequest,
-  step: Step,
-  current: SavedPolicy | null,
-  reading: Reading,
-): Promise<Step | Clearance> {
-  const stale = (detail: string): Clearance => ({ verdict: 'stale', detail });
-  if (step.action === 'create') return step;
-  if (step.action === 'undelete') {
-    if (current) return stale('The policy has been restored since this was planned.');
-    const isKept = bringBackStep(step.policyId, step.after, reading.softDeleted).action === 'undelete';
-    return isKept ? step : stale('Graph no longer holds the deleted policy as it was.');
-  }
-  if (!current) return stale('The policy has been deleted since this was planned.');
-  const changed = diff(step.before, current.policy).map(({ field }) => field.label);
-  if (changed.length) return stale(`The policy has changed since this was planned: ${changed.join(', ')}.`);
-  if (!plan.exclusion || !changesNothing(step)) return step;
-
-  const holds = await holdsInForce(core, { policyId: step.policyId, userId: plan.exclusion.user.id });
-  if (holds.length === 0) return stale('The exclusion that this extends is no longer a temporary one.');
-  return { verdict: 'applied', detail: 'The user was excluded already, so nothing had to be written.' };
-}
-
-/** A timed end is made to the policy as it is then. It keeps later edits, and never overwrites one. */
-async function aimTimedEnd(
+async function checkApproved(
   core: Core,
   request: ChangeRequest,
-  planned: Step,
-  current: SavedPolicy | null,
+  step: Step,
   reading: Reading,
-): Promise<Step | Clearance> {
-  const aimed = aimAt(planned, current, reading.softDeleted);
-  if (!aimed.step) return { verdict: 'unneeded', detail: aimed.why };
-  const hold = holdOf(request);
-  const reason = hold && (await reasonToLeave(core, hold));
-  if (reason) return { verdict: 'unneeded', detail: reason };
-  const { step } = aimed;
-  const ofRollback = hold
-    ? []
-    : [
-        ...(await redoneSince(core, request, planned.policyId, step)),
-        ...problemsWithChange(step.before, step.after),
-      ];
-  const conflicts = [...new Set([...aimed.conflicts, ...ofRollback])];
-  if (conflicts.length === 0) return step;
-  return {
-    verdict: 'stale',
-    detail: `A later edit conflicts, so nothing was overwritten: ${conflicts.join(', ')}. Review the policy by hand.`,
-  };
+  guard: Guard,
+): Promise<{ step: Step } | Move> {
+  const { number, plan, progress } = request;
+  if (core.clock.now() >= lastMomentFor(plan, progress.startAt ?? 0))
+    return { state: 'failed', detail: ['It could not be sent in time.', ...setbacksOf(request)].join(' ') };
+  if (plan.confirmWithin !== undefined && isOver(await core.store.probations.of(number), core.clock.now()))
+    return { state: 'failed', detail: 'It had not been sent when the rest was kept, or its time ran out.' };
+  requireUnchanged(step, reading);
+  // Memberships can change between the start and a later step.
+  const unseen = without(await judge(core, request, [step], guard), plan.warnings);
+  if (unseen.length) throw new Outdated(`Its approvers were not warned of this: ${unseen.join(' ')}`);
+  if (!plan.exclusion || !changesNothing(step)) return { step };
+
+  if (!temporaryIn(step, await core.store.leases.open()).includes(plan.exclusion.user.id))
+    throw new Outdated('The exclusion that this extends is no longer a temporary one.');
+  return { state: 'applied', detail: 'The user was excluded already, so nothing had to be written.' };
+}
+
+function requireUnchanged(step: Step, reading: Reading): void {
+  const current = objectIn(reading, subjectOf(step));
+  if (!step.before && current) throw new Outdated('The policy has been restored since this was planned.');
+  if (
+    step.action === 'undelete' &&
+    bringBackStep(step.policyId, step.after, reading.softDeleted).action !== 'undelete'
+  )
+    throw new Outdated('Graph no longer holds the deleted policy as it was.');
+  if (!step.before) return;
+  if (!current) throw new Outdated('The policy has been deleted since this was planned.');
+  const changed = adapterFor(step).differences(step.before, current.policy);
+  if (changed.length)
+    throw new Outdated(`The policy has changed since this was planned: ${changed.join(', ')}.`);
 }

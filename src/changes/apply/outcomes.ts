@@ -1,15 +1,26 @@
+// The one place where a step moves on, or is put off. Timers, the audit trail and the request's end follow from here.
+import type { Policy } from '../../policy/policy';
+import { afterMove, backoffOf, isFinal } from '../../request/outcome';
 import {
-  policyOf,
+  lastMomentFor,
+  overdueAt,
+  resultOf,
+  setbacksOf,
   stepsOf,
-  type ChangeRequest,
-  type Outcome,
   type StepInProgress,
-} from '../../request/request';
-import { HOUR, MINUTE, SECOND } from '../../runtime/clock';
+} from '../../request/progress';
+import { policyOf, type ChangeRequest, type Outcome } from '../../request/request';
+import { HOUR } from '../../runtime/clock';
+import { someOf } from '../../runtime/text/wording';
 import type { AuditEvent } from '../../store/tables/audit';
 import type { Core } from '../core';
-import { amend, type Ledger } from '../ledger';
-import { endIfFinished } from './ending';
+import { end, nameOfRun } from '../ending';
+import { amend, Ledger } from '../ledger';
+import { askToKeep } from '../timers/keep';
+import { followInLeases } from '../timers/leases';
+import { followInProbations, keepAsShown } from '../timers/probations';
+
+const ALERT_AGAIN_AFTER = 6 * HOUR;
 
 const EVENTS: Partial<Record<Outcome['state'], AuditEvent>> = {
   waiting: 'not written',
@@ -20,93 +31,128 @@ const EVENTS: Partial<Record<Outcome['state'], AuditEvent>> = {
   failed: 'not written',
 };
 
+export interface Move extends Partial<Outcome> {
+  state: Outcome['state'];
+  event?: AuditEvent;
+  /** Why it is to wait before the next look. */
+  pause?: string;
+  /** What Graph shows now that it is applied. */
+  shown?: Policy | null;
+}
+
 /**
  * Moves a step on, provided that it still is as the caller last saw it: another instance may have taken over,
  * or the request may have been cancelled. Returns the step as it is now, or undefined if it was not moved.
  */
 export async function moveStep(
   core: Core,
-  request: ChangeRequest,
+  { number }: ChangeRequest,
   seen: StepInProgress,
-  change: Partial<Outcome> & Pick<Outcome, 'state'>,
-  event?: AuditEvent,
+  move: Move,
 ): Promise<StepInProgress | undefined> {
   let moved: StepInProgress | undefined;
-  await amend(core, request.number, async (ledger) => {
-    const { status, progress } = ledger.request;
-    const outcome = progress.outcomes[seen.index];
+  await amend(core, number, async (ledger) => {
+    const item = stepsOf(ledger.request)[seen.index];
+    const isAsSeen = item?.outcome.state === seen.outcome.state && item.outcome.sends === seen.outcome.sends;
+    if (ledger.request.status !== 'applying' || !isAsSeen) return;
+    // It can have been kept since the step was cleared.
     if (
-      status !== 'applying' ||
-      outcome?.state !== seen.outcome.state ||
-      outcome.sends !== seen.outcome.sends
+      move.event === 'sending' &&
+      ledger.request.progress.probation &&
+      (await ledger.records.probations.of(number))?.ending
     )
       return;
-    progress.outcomes[seen.index] = withDoubt({ ...outcome, detail: undefined, ...change });
-    if (change.state === 'accepted' || change.state === 'applied') delete progress.setback;
-    moved = stepsOf(ledger.request)[seen.index];
-    if (moved) await auditStep(ledger, moved, event);
-    await endIfFinished(ledger);
+    moved = await record(ledger, item, move);
   });
   return moved;
 }
 
-/** A step that fails after a send with no answer may have landed all the same, so it gets its timed ends. */
-function withDoubt(outcome: Outcome): Outcome {
-  if (outcome.state !== 'failed' || !outcome.unseen || outcome.uncertain) return outcome;
-  const detail =
-    `${outcome.detail ?? ''} A write that got no answer may still show: check the policy.`.trim();
-  return { ...outcome, detail, uncertain: true };
-}
-
-async function auditStep(
+async function record(
   ledger: Ledger,
-  { step, outcome, policyId }: StepInProgress,
-  event = outcome.uncertain ? 'unknown' : EVENTS[outcome.state],
-): Promise<void> {
-  if (!event) return;
+  { index, outcome: old }: StepInProgress,
+  { event, pause, shown, ...change }: Move,
+): Promise<StepInProgress | undefined> {
+  const { request, now } = ledger;
+  const outcome = afterMove(old, change, now, request.plan.ends !== undefined);
+  request.progress.outcomes[index] = outcome;
+  const item = stepsOf(request)[index];
+  if (!item) return undefined;
+  const { step, policyId } = item;
+  const isParked = outcome.state !== change.state && !isFinal(outcome);
+  const logged = event ?? (outcome.uncertain ? 'unknown' : isParked ? undefined : EVENTS[outcome.state]);
   const summary = [`${step.action} "${policyOf(step).displayName}"`, outcome.detail]
     .filter(Boolean)
     .join(': ');
-  await ledger.audit(event, summary, undefined, policyId ? [policyId] : []);
+  if (logged) await ledger.audit(logged, summary, { policyIds: policyId ? [policyId] : [] });
+
+  await followInProbations(ledger, item, shown);
+  await followInLeases(ledger, item);
+  const result = resultOf(request);
+  if (result?.status === 'applied') await keepAsShown(ledger);
+  if (result) await end(ledger, result.status, result.note);
+  const why = isParked ? `${change.detail ?? ''} An earlier write got no answer, and may still show.` : pause;
+  await (why ? holdBack(ledger, [item], why) : askToKeep(ledger));
+  return item;
 }
 
-/** Gives up on every step that has not been sent. */
-export async function failWaiting(core: Core, request: ChangeRequest, detail: string): Promise<void> {
-  await amend(core, request.number, async (ledger) => {
-    if (ledger.request.status !== 'applying') return;
-    for (const item of stepsOf(ledger.request).filter(({ outcome }) => outcome.state === 'waiting')) {
-      Object.assign(item.outcome, withDoubt({ ...item.outcome, state: 'failed', detail }));
-      await auditStep(ledger, item);
-    }
-    await endIfFinished(ledger);
+/** Has the worker come back to these steps, or to all, later. One that is past its last moment fails instead. */
+export function putOff(
+  core: Core,
+  { number }: ChangeRequest,
+  steps: readonly StepInProgress[] | undefined,
+  message: string,
+): Promise<ChangeRequest> {
+  return amend(core, number, async (ledger) => {
+    const { request, now } = ledger;
+    const isLate =
+      request.status === 'applying' && now >= lastMomentFor(request.plan, request.progress.startAt ?? 0);
+    const open = stepsOf(request).filter(
+      ({ index, outcome }) => !isFinal(outcome) && (steps?.some((each) => each.index === index) ?? true),
+    );
+    const late = open.filter(({ outcome }) => isLate && outcome.state === 'waiting');
+    for (const item of late)
+      await record(ledger, item, { state: 'failed', detail: `It could not be sent in time. ${message}` });
+    await holdBack(
+      ledger,
+      open.filter((item) => !late.includes(item)),
+      message,
+    );
   });
 }
 
-const SETBACKS_BEFORE_ALERT = 3;
-const ALERT_AGAIN_AFTER = 6 * HOUR;
+/** Each step backs off by itself. One rule raises alerts: a step is overdue. */
+export async function holdBack(
+  ledger: Ledger,
+  steps: readonly StepInProgress[],
+  message: string,
+): Promise<void> {
+  const { request, now } = ledger;
+  const { number, status, plan, progress } = request;
+  if (steps.length === 0 || (status !== 'approved' && status !== 'applying')) return;
+  const alertAt =
+    progress.alertedAt === undefined ? overdueAt(request) : progress.alertedAt + ALERT_AGAIN_AFTER;
+  for (const { outcome } of steps) {
+    const until = Math.min(now + backoffOf(outcome), now < alertAt ? alertAt : Infinity);
+    outcome.setback = { message, count: (outcome.setback?.count ?? 0) + 1, until };
+  }
+  await askToKeep(ledger);
+  if (now < alertAt) return;
 
-/** Has the worker come back later, a little later each time. A timed end that stays stuck raises an alert. */
-export async function postpone(core: Core, request: ChangeRequest, message: string): Promise<void> {
-  await amend(core, request.number, async (ledger) => {
-    const { request: held, now } = ledger;
-    if (held.progress.ending) return;
-    const { count = 0, alertedAt } = held.progress.setback ?? {};
-    held.progress.setback = { message, count: count + 1, alertedAt };
-    held.dueAt = now + Math.min((count * count * SECOND) / 2, count < 20 ? 15 * SECOND : MINUTE);
-
-    const isStuck = held.plan.ends && count + 1 >= SETBACKS_BEFORE_ALERT && message !== AWAITING_READ;
-    if (!isStuck || (alertedAt !== undefined && now < alertedAt + ALERT_AGAIN_AFTER)) return;
-    held.progress.setback.alertedAt = now;
-    await ledger.tellEveryone({
-      tone: 'attention',
-      title: `A timed change (request #${held.number}) could not be carried out yet`,
-      lines: [
-        held.plan.title,
-        message,
-        'The bot keeps trying. If it is urgent, make the change in the Entra portal.',
-      ],
-    });
+  progress.alertedAt = now;
+  const open = stepsOf(request).filter(({ outcome }) => !isFinal(outcome));
+  await ledger.tellEveryone({
+    tone: 'attention',
+    title: `${plan.ends ? nameOfRun(plan.ends) : `Request #${number}`} could not be carried out yet`,
+    lines: [
+      `Overdue: ${someOf(
+        open.map(({ step }) => `"${policyOf(step).displayName}"`),
+        5,
+      )}.`,
+      ...setbacksOf(request),
+      'The bot keeps trying. If it is urgent, make the change in the Entra portal.',
+    ],
+    offers: [
+      { title: 'Open request', command: 'requests', data: { subject: String(plan.ends?.request ?? number) } },
+    ],
   });
 }
-
-export const AWAITING_READ = 'Graph accepted the change but does not show it yet.';

@@ -1,14 +1,18 @@
-import type { PolicyWriter } from '../../graph/policy-writer';
-import { isGraphFault, type GraphFault } from '../../graph/transport/graph-fault';
-import type { ChangeRequest, StepInProgress } from '../../request/request';
-import { SECOND } from '../../runtime/clock';
+import { PolicyWriter } from '../../graph/policy-writer';
+import { GraphFault, isGraphFault } from '../../graph/transport/graph-fault';
+import type { StepInProgress } from '../../request/progress';
+import type { ChangeRequest } from '../../request/request';
+import { MINUTE, SECOND } from '../../runtime/clock';
 import { explain } from '../../runtime/fault';
 import type { Core } from '../core';
-import type { Clearance } from './clearance';
-import { moveStep } from './outcomes';
+import { adapterFor } from '../kinds';
+import type { Cleared } from './clearance';
+import { moveStep, putOff, type Move } from './outcomes';
 
-/** How long after a write has ended, one way or another, Graph is given to show it. */
+/** How long after a write has ended, one way or another, Graph is given to show it before it is sent again. */
 const SETTLING_TIME = 30 * SECOND;
+/** Sending an update twice does no harm. A create makes two policies. */
+const SETTLING_TIME_OF_A_CREATE = 2 * MINUTE;
 
 /** A new named location can take a while to become usable. */
 const SENDS_FOR_A_NEW_LOCATION = 6;
@@ -23,95 +27,83 @@ export interface Writing {
   clicksAnswered: () => Promise<unknown>;
 }
 
-/** `next`: go on to the next step. Otherwise the round ends; with a message, after a pause. */
-export type SendResult = { next: boolean; pause?: string };
-
-/** Sends one step, at most once. `sendBy` is when the read that cleared it becomes too old. */
+/** Sends one step, at most once. `sendBy` is when the read that cleared it becomes too old. Returns whether the round goes on. */
 export async function send(
   core: Core,
   { writer, timeout }: Writing,
   request: ChangeRequest,
   item: StepInProgress,
-  { step, changedAt, namesakes, holds }: Extract<Clearance, { verdict: 'send' }>,
+  { step, ...note }: Cleared,
   sendBy: number,
-): Promise<SendResult> {
+): Promise<boolean> {
   const { clock, store } = core;
   await writer.turn();
-  if (clock.now() > sendBy || !(await store.leads())) return { next: false };
+  if (!(await store.leads())) return false;
+  if (clock.now() > sendBy) {
+    await putOff(
+      core,
+      request,
+      [item],
+      'Graph is slow, so the policy has to be read again before it is written.',
+    );
+    return false;
+  }
 
   // The time limit starts before the note is stored. Whoever finds that note after a crash or a takeover
   // then knows by when this write has ended, even if this process is only slow.
   const signal = AbortSignal.timeout(timeout);
   const inFlightUntil = clock.now() + timeout;
-  const note = {
+  const settling = step.action === 'create' ? SETTLING_TIME_OF_A_CREATE : SETTLING_TIME;
+  const sent = await moveStep(core, request, item, {
+    ...note,
+    state: 'sent',
+    event: 'sending',
     sends: item.outcome.sends + 1,
-    settlesAt: inFlightUntil + SETTLING_TIME,
-    changedAt,
-    namesakes,
-    holds,
+    sentAt: clock.now(),
+    settlesAt: inFlightUntil + settling,
     sent: step === request.plan.steps[item.index] ? undefined : step,
-  };
-  const sent = await moveStep(core, request, item, { state: 'sent', ...note }, 'sending');
-  if (!sent || clock.now() >= inFlightUntil) return { next: false };
+  });
+  if (sent?.outcome.state !== 'sent' || clock.now() >= inFlightUntil) return false;
 
   let createdId: string | undefined;
   try {
-    createdId = await writer.write(step, signal);
+    createdId = await adapterFor(step).write(writer, step, signal);
   } catch (error) {
-    if (isGraphFault(error)) return afterFault(core, request, sent, error);
-    throw error;
+    if (!isGraphFault(error)) throw error;
+    await moveStep(core, request, sent, afterFault(request, sent, error, clock.now() + settling));
+    return !error.passes;
   }
   await moveStep(core, request, sent, {
     state: 'accepted',
     createdId,
     settlesAt: clock.now() + SETTLING_TIME,
   });
-  return { next: true };
+  return true;
 }
 
-async function afterFault(
-  core: Core,
-  request: ChangeRequest,
-  sent: StepInProgress,
+function afterFault(
+  { plan }: ChangeRequest,
+  { step, outcome }: StepInProgress,
   fault: GraphFault,
-): Promise<SendResult> {
+  settlesAt: number,
+): Move {
   const detail = explain(fault);
   if (fault.leavesOutcomeUnknown) {
     const unknown = `${fault.message} It is not yet known whether the change took effect. The bot looks before it writes again.`;
-    await moveStep(core, request, sent, {
-      state: 'sent',
-      detail: unknown,
-      settlesAt: core.clock.now() + SETTLING_TIME,
-    });
-    return { next: false, pause: unknown };
+    return { state: 'sent', detail: unknown, pause: unknown, settlesAt };
   }
-  if (sent.outcome.unseen && sent.step.action === 'delete' && fault.code === 'graph-not-found') {
-    // The earlier send did delete it.
-    await moveStep(core, request, sent, { state: 'accepted', settlesAt: core.clock.now() + SETTLING_TIME });
-    return { next: true };
-  }
-  // From here on Graph has said no, so it is certain that nothing was written.
+  // From here on Graph has said no, so it is certain that this send wrote nothing.
   if (
-    !sent.step.preview &&
+    !step.preview &&
     (fault.code === 'graph-1038' || (fault.status === 400 && /\bbeta\b/i.test(fault.message)))
-  ) {
-    const viaBeta = { ...sent.step, preview: true };
-    await moveStep(core, request, sent, {
+  )
+    return {
       state: 'waiting',
-      sent: viaBeta,
+      sent: { ...step, preview: true },
       detail: 'Graph asks for its beta endpoint.',
-    });
-    return { next: false };
-  }
-  const mayPass =
-    fault.passes || (fault.code === 'graph-1040' && sent.outcome.sends < SENDS_FOR_A_NEW_LOCATION);
-  if (mayPass || request.plan.ends) {
-    await moveStep(core, request, sent, { state: 'waiting', detail });
-    return { next: false, pause: mayPass ? fault.message : detail };
-  }
-  const state = fault.code === 'graph-not-found' && sent.step.before ? 'stale' : 'failed';
-  await moveStep(core, request, sent, { state, detail });
-  // Every other step would meet the same answer.
-  if (isGraphFault(fault, 'graph-credential', 'graph-permission')) throw fault;
-  return { next: true };
+    };
+  if (fault.passes || (fault.code === 'graph-1040' && outcome.sends < SENDS_FOR_A_NEW_LOCATION))
+    return { state: 'waiting', detail, pause: fault.message };
+  if (plan.ends) return { state: 'waiting', detail, pause: detail };
+  return { state: fault.code === 'graph-not-found' && step.before ? 'stale' : 'failed', detail };
 }

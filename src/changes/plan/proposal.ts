@@ -1,15 +1,15 @@
 import { missingForWrites } from '../../graph/permissions';
 import { POLICY_CAP } from '../../graph/policy-reader';
 import { withUsersExcluded } from '../../policy/change/selectors';
-import { problemsWithChange } from '../../policy/change/validate';
 import { exposureTo } from '../../policy/lockout';
-import { policyOf, type Exclusion, type Plan, type Step } from '../../request/request';
+import { policyOf, type Actor, type Exclusion, type Plan, type Step } from '../../request/request';
 import { Refusal } from '../../runtime/refusal';
 import type { Core } from '../core';
+import { readBreakGlass } from '../guard';
+import { adapterFor } from '../kinds';
+import { changesNothing, createStep } from '../kinds/policy-steps';
 import { NothingToDo } from '../refusals';
-import { cautionsFor } from '../review/cautions';
-import { readBreakGlass } from '../review/guard';
-import { changesNothing, createStep } from './steps';
+import { withoutPastLeases } from './past-leases';
 
 /** What a command wants done, before any check. */
 export interface Proposal {
@@ -18,6 +18,10 @@ export interface Proposal {
   warnings?: string[];
   leftOut?: Plan['leftOut'];
   exclusion?: Exclusion;
+  /** It brings back earlier states, so the temporary exclusions that those held are left out. */
+  restores?: boolean;
+  /** Those who asked for it before its requester did. */
+  authors?: Actor[];
   /** Asks that the requester confirm it alone, which is granted only to one new report-only policy. */
   confirmAlone?: boolean;
   /** Said if it turns out to change nothing. */
@@ -28,7 +32,10 @@ export type Vetted = Proposal & Pick<Plan, 'warnings' | 'leftOut'>;
 
 /** Refuses what Graph would refuse. In a set, a policy that cannot change is left out with its reason. */
 export async function vet(core: Core, proposal: Proposal, excludeBreakGlass: boolean): Promise<Vetted> {
-  const wanted = excludeBreakGlass ? await withBreakGlassExcluded(core, proposal.steps) : proposal.steps;
+  const restored = proposal.restores
+    ? await withoutPastLeases(core, proposal.steps)
+    : { ...proposal, notes: [] };
+  const wanted = excludeBreakGlass ? await withBreakGlassExcluded(core, restored.steps) : restored.steps;
   const leftOut = [...(proposal.leftOut ?? [])];
   const isSet = wanted.length + leftOut.length > 1;
   const steps: Step[] = [];
@@ -41,7 +48,7 @@ export async function vet(core: Core, proposal: Proposal, excludeBreakGlass: boo
       if (isSet) leftOut.push({ name, why: 'It is that way already.' });
       continue;
     }
-    const problems = problemsWithChange(step.before, step.after);
+    const problems = adapterFor(step).validate(step);
     if (!step.before && problems.length === 0 && room <= 0) {
       problems.push(
         `The tenant has no room: it can hold ${POLICY_CAP.highest} policies at most. Delete some first.`,
@@ -64,14 +71,11 @@ export async function vet(core: Core, proposal: Proposal, excludeBreakGlass: boo
       );
     throw new NothingToDo(
       'Nothing to change, so no request was made.',
-      proposal.ifUnchanged ?? 'It is that way already.',
+      restored.notes[0] ?? proposal.ifUnchanged ?? 'It is that way already.',
     );
   }
   await requireWritePermission(core);
-  const warnings = [
-    ...(proposal.warnings ?? []),
-    ...(await cautionsFor(core, { steps, exclusion: proposal.exclusion })),
-  ];
+  const warnings = [...restored.notes, ...(proposal.warnings ?? [])];
   const total = POLICY_CAP.highest - room;
   if (total > POLICY_CAP.documented && steps.some(({ before }) => !before)) {
     warnings.push(

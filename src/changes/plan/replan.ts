@@ -2,13 +2,15 @@
 import { allows } from '../../access/roles';
 import { same } from '../../policy/json';
 import type { SavedPolicy } from '../../policy/policy';
-import { isOpen, policyOf, stepsOf, type ChangeRequest, type Step } from '../../request/request';
+import { authorsOf } from '../../request/approval';
+import { stepsOf } from '../../request/progress';
+import { isOpen, policyOf, type ChangeRequest, type Step } from '../../request/request';
 import { Refusal } from '../../runtime/refusal';
 import type { Core } from '../core';
+import { aimAt, reversalOf } from '../kinds/policy-steps';
 import { amend } from '../ledger';
-import { proposeExclusion } from '../timers/exclusions';
+import { proposeExclusion } from './exclusions';
 import type { Proposal, Vetted } from './proposal';
-import { aimAt, reversalOf } from './steps';
 import { submit, type Terms } from './submit';
 
 export function canReplan({ status, plan, progress }: ChangeRequest): boolean {
@@ -43,7 +45,7 @@ export async function replan(core: Core, old: ChangeRequest, terms: Terms): Prom
   const leftOut = [...(remainder.leftOut ?? []), ...plan.leftOut];
   const request = await submit(
     core,
-    { ...remainder, warnings, leftOut },
+    { ...remainder, warnings, leftOut, authors: authorsOf(old), restores: plan.restores },
     {
       ...terms,
       reason: plan.reason,
@@ -84,7 +86,11 @@ export async function proposeUndo(core: Core, request: ChangeRequest): Promise<P
   const reversal = reversalOf(request);
   if (reversal.length === 0)
     throw new Refusal(`Request #${number} (${status}) wrote nothing, so there is nothing to undo.`);
-  return { ...(await aimAll(core, reversal)), title: `Undo request #${number}: ${plan.title}` };
+  return {
+    ...(await aimAll(core, reversal)),
+    restores: true,
+    title: `Undo request #${number}: ${plan.title}`,
+  };
 }
 
 /** Makes each change to the policy as it is now, keeping later edits and warning where it cannot. */

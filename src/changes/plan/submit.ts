@@ -3,17 +3,21 @@ import { isGraphFault } from '../../graph/transport/graph-fault';
 import { enforcedDirection } from '../../policy/change/direction';
 import { REPORT_ONLY } from '../../policy/policy';
 import type { Address } from '../../request/address';
-import { digestOf, hashOf } from '../../request/digest';
+import { distinct } from '../../request/approval';
+import { digestOf, openKeyOf } from '../../request/digest';
+import { excludes, forGood, temporaryIn } from '../../request/lease';
+import { probationsTouched } from '../../request/probation';
+import { freshProgress, lastMomentFor } from '../../request/progress';
 import type { ChangeRequest, Plan, Step } from '../../request/request';
 import { explain } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';
 import type { Caller, Core } from '../core';
+import { Guard } from '../guard';
 import { Ledger } from '../ledger';
-import { conflictsOfInterest } from '../review/beneficiaries';
-import { guard } from '../review/guard';
+import { assess } from '../review/assessment';
+import { checkTiming } from './limits';
 import { vet, type Proposal } from './proposal';
 import { summarise } from './summary';
-import { checkTiming, expiryOf } from './timing';
 
 const MAX_PENDING_A_PERSON = 50;
 
@@ -33,14 +37,7 @@ export async function submit(core: Core, proposal: Proposal, terms: Terms): Prom
   const { store, clock } = core;
   const requester = terms.caller.actor;
   const plan = await planFor(core, proposal, terms);
-  const openKey = hashOf([
-    requester.id,
-    plan.steps,
-    plan.reason,
-    plan.at,
-    plan.confirmWithin,
-    plan.exclusion,
-  ]);
+  const openKey = openKeyOf({ plan, requester });
   const twin = await store.requests.withKey(openKey);
   if (twin) return twin;
   if ((await store.requests.countPendingOf(requester.id)) >= MAX_PENDING_A_PERSON) {
@@ -54,7 +51,10 @@ export async function submit(core: Core, proposal: Proposal, terms: Terms): Prom
     ...plan.steps.flatMap(({ before, after }) => [before, after]),
   );
   const createdAt = clock.now();
-  const expiresAt = expiryOf(plan, createdAt, core.rules);
+  const expiresAt = Math.min(
+    createdAt + core.rules.requestLifetime,
+    lastMomentFor(plan, plan.at ?? Infinity),
+  );
   const enforces = plan.steps.some(({ before, after }) => enforcedDirection(before, after) !== 'neutral');
   return store.transaction(async (records) => {
     const { request, isNew } = await records.requests.add(
@@ -66,19 +66,14 @@ export async function submit(core: Core, proposal: Proposal, terms: Terms): Prom
         origin: terms.origin,
         digest: digestOf({ plan, requester, createdAt }),
         plan,
-        progress: {
-          approvals: [],
-          outcomes: plan.steps.map(() => ({ state: 'waiting', sends: 0 })),
-          expiresAt,
-          impact: enforces ? 'wanted' : undefined,
-        },
+        progress: { ...freshProgress(plan, expiresAt), impact: enforces ? 'wanted' : undefined },
       },
       openKey,
     );
     if (isNew) {
       const ledger = new Ledger(request, records, createdAt);
       await ledger.audit('requested', summarise(plan, names));
-      if (plan.approvals > 0) await ledger.showApprovers();
+      if (plan.approvals > 0) await ledger.tellApprovers({ kind: 'request', number: request.number });
     }
     return request;
   });
@@ -86,21 +81,32 @@ export async function submit(core: Core, proposal: Proposal, terms: Terms): Prom
 
 async function planFor(core: Core, proposal: Proposal, terms: Terms): Promise<Plan> {
   const { caller, reason, at, confirmWithin, zone } = terms;
-  if (!allows(caller.roles, proposal.exclusion ? 'helpdesk' : 'requester')) {
-    throw new Refusal('This needs the requester role, which you do not have.');
-  }
   if (proposal.exclusion && terms.excludeBreakGlass && !allows(caller.roles, 'requester')) {
     throw new Refusal(
       'Excluding the break-glass accounts is a permanent change, which needs the requester role.',
     );
   }
   checkTiming({ at, confirmWithin, exclusion: proposal.exclusion, zone }, core.clock.now(), core.rules);
-  const { title, steps, warnings, leftOut, exclusion } = await vet(
-    core,
-    proposal,
-    terms.excludeBreakGlass === true,
+  const {
+    title,
+    steps,
+    warnings,
+    leftOut,
+    exclusion,
+    restores,
+    authors = [],
+  } = await vet(core, proposal, terms.excludeBreakGlass === true);
+  const leases = await core.store.leases.open();
+  const probations = probationsTouched(
+    await core.store.probations.open(),
+    steps.map((step) => forGood(step, leases, exclusion)),
   );
-  return {
+  const ended = steps.some(
+    (step) => step.after && temporaryIn(step, leases).some((id) => !excludes(step.after, id)),
+  );
+  if (ended && confirmWithin !== undefined)
+    warnings.push('This ends a temporary exclusion, and a rollback does not bring that back.');
+  const plan: Plan = {
     title,
     steps,
     reason,
@@ -113,14 +119,17 @@ async function planFor(core: Core, proposal: Proposal, terms: Terms): Promise<Pl
     at,
     confirmWithin,
     exclusion,
-    warnings: [
-      ...(await guard(core, steps).catch(refuseIfUnreadable)),
-      ...(await conflictsOfInterest(core, { steps, exclusion }, { ...caller.account, ...caller.actor })),
-      ...warnings,
-    ],
+    authors: distinct([...authors, caller.actor]),
+    probations: probations.length ? probations : undefined,
+    restores,
+    warnings,
     leftOut,
     zone,
   };
+  const assessed = await assess(core, { plan, requester: caller.actor }, caller, new Guard(core)).catch(
+    refuseIfUnreadable,
+  );
+  return { ...plan, warnings: [...assessed, ...warnings] };
 }
 
 /** An approved change waits for Graph to come back. One that is only being asked for is refused. */

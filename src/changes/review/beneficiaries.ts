@@ -6,9 +6,11 @@ import type { Policy } from '../../policy/policy';
 import type { Actor, Plan, Step } from '../../request/request';
 import { someOf } from '../../runtime/text/wording';
 import type { Core } from '../core';
-import { usersNewlyExcluded } from '../plan/steps';
+import { usersNewlyExcluded } from '../kinds/policy-steps';
 
 const MOST_NAMED_USERS = 50;
+
+export const APPROVERS_UNCHECKED = 'Whether this change exempts an approver could not be checked.';
 
 type Change = Pick<Plan, 'steps' | 'exclusion'>;
 type Update = Extract<Step, { action: 'update' }>;
@@ -66,7 +68,7 @@ export async function conflictsOfInterest(
     }
   } catch (error) {
     if (!isGraphFault(error)) throw error;
-    warnings.push('Whether this change exempts an approver could not be checked.');
+    warnings.push(APPROVERS_UNCHECKED);
   }
   return warnings;
 }

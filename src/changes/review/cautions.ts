@@ -2,11 +2,12 @@
 import { without } from '../../policy/change/diff';
 import { referencesAdded } from '../../policy/fields/contents';
 import { nameOf, NOUNS, type Reference } from '../../policy/names';
+import { temporaryIn } from '../../request/lease';
+import { subjectOf } from '../../request/progress';
 import type { Plan } from '../../request/request';
 import { count, someOf } from '../../runtime/text/wording';
 import type { Core } from '../core';
-import { usersNewlyExcluded } from '../plan/steps';
-import { holdsInForce } from '../timers/exclusions';
+import { usersNewlyExcluded } from '../kinds/policy-steps';
 
 const MOST_OBJECTS_COMPARED = 20;
 
@@ -62,32 +63,23 @@ function policyNamesakes({ tenant }: Core, { steps }: Change): string[] {
   );
 }
 
-/** A permanent exclusion can pass for a temporary one: beside one, or restored from a version that held one. */
-async function lastingExclusions(core: Core, { steps, exclusion }: Change): Promise<string[]> {
-  const { store, tenant } = core;
-  // An end that is still waiting outlasts a deletion, if the policy comes back under the same id.
-  const holds = steps.some(({ action }) => action === 'undelete') ? await holdsInForce(core) : [];
-  const gained = steps.flatMap((step) => {
-    const policyId = step.action === 'create' ? step.replaces : step.policyId;
-    const stillEnding = holds.filter((hold) => step.action === 'undelete' && hold.policyId === policyId);
-    const ids = without(
-      usersNewlyExcluded(step),
-      stillEnding.map(({ userId }) => userId),
+/** A permanent exclusion can pass for a temporary one: beside one, or for somebody who has had one. */
+async function lastingExclusions({ store, tenant }: Core, { steps, exclusion }: Change): Promise<string[]> {
+  const ids = new Set<string>();
+  for (const step of steps) {
+    const [subject, gained] = [subjectOf(step), usersNewlyExcluded(step)];
+    const leases = subject && gained.length ? await store.leases.everOn(subject) : [];
+    const temporary = temporaryIn(
+      step,
+      leases.filter(({ ending }) => !ending),
+      exclusion,
     );
-    return policyId ? ids.map((id) => ({ policyId, id })) : [];
-  });
-  if (gained.length === 0) return [];
-  const past = exclusion ? [] : await store.requests.pastExclusions();
-  const ids = gained
-    .filter(({ policyId, id }) =>
-      exclusion
-        ? id !== exclusion.user.id
-        : past.some(({ plan }) => plan.exclusion?.user.id === id && plan.steps[0]?.policyId === policyId),
-    )
-    .map(({ id }) => id);
-  const names = await tenant.names.lookUp(ids.map((id) => ({ kind: 'user', id })));
+    for (const id of without(gained, temporary))
+      if (exclusion || leases.some(({ user }) => user.id === id)) ids.add(id);
+  }
+  const names = await tenant.names.lookUp([...ids].map((id) => ({ kind: 'user', id })));
   const who = someOf(
-    [...new Set(ids)].map((id) => nameOf(id, names)),
+    [...ids].map((id) => nameOf(id, names)),
     5,
   );
   if (!who) return [];

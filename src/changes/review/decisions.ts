@@ -1,15 +1,20 @@
 // What people can do to a request.
+import { setTimeout as delay } from 'node:timers/promises';
 import { allows } from '../../access/roles';
-import { combine, enforcedDirection } from '../../policy/change/direction';
-import { digestOf, isAuthorised } from '../../request/digest';
-import type { ChangeRequest } from '../../request/request';
+import { isGraphFault } from '../../graph/transport/graph-fault';
+import { authorsOf, barredFrom, isAuthorised, rulesOf } from '../../request/approval';
+import { mayHaveLanded } from '../../request/outcome';
+import { isOpen, type Actor, type ChangeRequest } from '../../request/request';
 import { MINUTE } from '../../runtime/clock';
 import { Refusal } from '../../runtime/refusal';
 import { sayDuration } from '../../runtime/text/duration';
-import { end } from '../apply/ending';
 import type { Caller, Core } from '../core';
+import { end } from '../ending';
+import { Guard } from '../guard';
 import { amend, storedRequest, type Ledger } from '../ledger';
-import { Overtaken } from '../refusals';
+import { NotFired, Overtaken } from '../refusals';
+import { keepIn } from '../timers/keep';
+import { actOn, reassess, showAgain, type Findings } from './assessment';
 import { exempts } from './beneficiaries';
 
 /** All that a card says about its request. */
@@ -19,6 +24,7 @@ export interface Ticket {
 }
 
 export const OFFERED_ROLLBACK = 15 * MINUTE;
+const ASSESSING_A_CLICK = 1500;
 
 export async function requestFor(core: Core, ticket: Ticket): Promise<ChangeRequest> {
   const request = await storedRequest(core, ticket.number);
@@ -38,36 +44,67 @@ function requireApprover({ roles }: Caller): void {
   if (!allows(roles, 'approver')) throw new Refusal('This needs the approver role, which you do not have.');
 }
 
+function requirePending(request: ChangeRequest, now: number): void {
+  const { number, status, progress } = request;
+  if (status !== 'pending')
+    throw new Overtaken(number, `Request #${number} is no longer waiting for a decision.`);
+  if (now >= progress.expiresAt) throw new Overtaken(number, `Request #${number} has expired.`);
+}
+
 function decide(
   core: Core,
   ticket: Ticket,
   decision: (ledger: Ledger) => Promise<void>,
 ): Promise<ChangeRequest> {
   return amend(core, ticket.number, (ledger) => {
-    const { number, status, progress } = ledger.request;
     requireMatch(ledger.request, ticket);
-    if (status !== 'pending')
-      throw new Overtaken(number, `Request #${number} is no longer waiting for a decision.`);
-    if (ledger.now >= progress.expiresAt) throw new Overtaken(number, `Request #${number} has expired.`);
+    requirePending(ledger.request, ledger.now);
     return decision(ledger);
   });
 }
 
+/** Teams gives a click a few seconds. What cannot be read in that time is left to the start, which waits for it. */
+async function findingsInTime(core: Core, request: ChangeRequest): Promise<Findings> {
+  const none = { lapsed: [], warnings: [] };
+  const findings = reassess(core, request, new Guard(core)).catch((error: unknown) => {
+    if (isGraphFault(error)) return none;
+    throw error;
+  });
+  return Promise.race([findings, delay(ASSESSING_A_CLICK, none, { ref: false })]);
+}
+
+/** `check` refuses the wrong person, or returns remarks for the audit trail. */
 async function assent(
-  ledger: Ledger,
+  core: Core,
+  ticket: Ticket,
   caller: Caller,
-  event: 'approved' | 'confirmed',
-  remarks: string[],
-): Promise<void> {
-  const { request, now } = ledger;
-  const { plan, progress, digest } = request;
-  const benefits = exempts(plan, caller.account ?? caller.actor);
-  progress.approvals.push({ ...caller.actor, at: now, digest, benefits });
-  const summary = [plan.title, ...remarks, ...(benefits ? ['The change exempts this approver'] : [])];
-  await ledger.audit(event, summary.join('. '), caller.actor);
-  if (!isAuthorised(request)) return;
-  request.status = 'approved';
-  request.dueAt = progress.startAt = Math.max(now, plan.at ?? now);
+  check: (request: ChangeRequest) => string[],
+): Promise<ChangeRequest> {
+  const shown = await requestFor(core, ticket);
+  requirePending(shown, core.clock.now());
+  check(shown);
+  const findings = await findingsInTime(core, shown);
+  const decided = await decide(core, ticket, async (ledger) => {
+    const { request, now } = ledger;
+    const { plan, progress, digest } = request;
+    const remarks = check(request);
+    await actOn(core, ledger, findings);
+    if (request.status !== 'pending' || request.digest !== digest) return;
+    const benefits = exempts(plan, caller.account ?? caller.actor);
+    progress.approvals.push({ ...caller.actor, at: now, digest, benefits });
+    const summary = [plan.title, ...remarks, ...(benefits ? ['The change exempts this approver'] : [])];
+    await ledger.audit(plan.approvals > 0 ? 'approved' : 'confirmed', summary.join('. '), {
+      actor: caller.actor,
+    });
+    if (!isAuthorised(request)) return;
+    request.status = 'approved';
+    Object.assign(progress, { startAt: Math.max(now, plan.at ?? now), reopened: undefined });
+  });
+  if (decided.digest === ticket.digest && isOpen(decided)) return decided;
+  throw new Overtaken(
+    decided.number,
+    'Something has changed since this card was drawn, so your click was not counted.',
+  );
 }
 
 export function approve(
@@ -77,45 +114,38 @@ export function approve(
   comment?: string,
 ): Promise<ChangeRequest> {
   requireApprover(caller);
-  return decide(core, ticket, (ledger) => {
-    const { number, plan, progress, requester } = ledger.request;
-    const isOwn = requester.id === caller.actor.id;
+  return assent(core, ticket, caller, (request) => {
+    const { number, plan, progress } = request;
+    const isCaller = ({ id }: Actor): boolean => id === caller.actor.id;
+    const isOwn = barredFrom(request).some(isCaller);
     if (plan.approvals === 0)
       throw new Refusal(`Request #${number} needs no approval: its requester confirms it.`);
-    if (isOwn && !plan.selfApproval) {
+    if (isOwn && !rulesOf(request, core.rules).selfApproval) {
       throw new Refusal(
-        'You cannot approve your own request.',
+        authorsOf(request).some(isCaller)
+          ? 'You cannot approve your own request.'
+          : 'You cannot approve this, as it would keep or prolong a change of yours that loosens protection.',
         'A second person, who is an approver, has to.',
       );
     }
-    if (progress.approvals.some(({ id }) => id === caller.actor.id)) {
+    if (progress.approvals.some(isCaller))
       throw new Overtaken(number, 'You have approved this already. It needs another approver too.');
-    }
-    const remarks = [
-      isOwn && 'Self-approved, as ALLOW_SELF_APPROVAL permits',
-      comment && `Comment: ${comment}`,
+    return [
+      ...(isOwn ? ['Self-approved, as ALLOW_SELF_APPROVAL permits'] : []),
+      ...(comment ? [`Comment: ${comment}`] : []),
     ];
-    return assent(
-      ledger,
-      caller,
-      'approved',
-      remarks.filter((remark) => typeof remark === 'string'),
-    );
   });
 }
 
 /** The requester's own yes to a new report-only policy. */
 export function confirm(core: Core, ticket: Ticket, caller: Caller): Promise<ChangeRequest> {
-  return decide(core, ticket, (ledger) => {
-    const { number, plan, requester } = ledger.request;
+  return assent(core, ticket, caller, ({ number, plan, requester }) => {
     if (plan.approvals > 0) throw new Refusal(`Request #${number} needs an approver, not a confirmation.`);
-    if (requester.id !== caller.actor.id) {
-      throw new Refusal(
-        `This preview is ${requester.name}'s to confirm.`,
-        'Send "templates" to make your own.',
-      );
-    }
-    return assent(ledger, caller, 'confirmed', []);
+    if (requester.id === caller.actor.id) return [];
+    throw new Refusal(
+      `This preview is ${requester.name}'s to confirm.`,
+      'Send "templates" to make your own.',
+    );
   });
 }
 
@@ -127,17 +157,21 @@ export function reject(core: Core, ticket: Ticket, caller: Caller, reason?: stri
 }
 
 /** Its requester may withdraw a request until something is sent; an approver may stop one that is approved. */
-export function cancel(core: Core, number: number, caller: Caller): Promise<ChangeRequest> {
+export async function cancel(core: Core, number: number, caller: Caller): Promise<ChangeRequest> {
+  const ends = await storedRequest(core, number).then(
+    ({ plan }) => plan.ends,
+    (error: unknown) => (error instanceof NotFired ? { request: error.setBy, kind: error.kind } : undefined),
+  );
+  if (ends) {
+    throw new Refusal(
+      `Request #${number} is the timed end of request #${ends.request}, and cannot be cancelled.`,
+      ends.kind === 'rollback'
+        ? 'An approver can press Keep on that request.'
+        : 'Ask to extend the exclusion instead.',
+    );
+  }
   return amend(core, number, (ledger) => {
-    const { status, plan, progress, requester } = ledger.request;
-    if (plan.ends) {
-      throw new Refusal(
-        `Request #${number} is the timed end of request #${plan.ends.request}, and cannot be cancelled.`,
-        plan.ends.kind === 'rollback'
-          ? 'An approver can press Keep on that request.'
-          : 'Ask to extend the exclusion instead.',
-      );
-    }
+    const { status, progress, requester } = ledger.request;
     if (requester.id !== caller.actor.id && (status === 'pending' || !allows(caller.roles, 'approver'))) {
       throw new Refusal(
         `Request #${number} is ${requester.name}'s, and only they can cancel it.`,
@@ -145,7 +179,7 @@ export function cancel(core: Core, number: number, caller: Caller): Promise<Chan
       );
     }
     if (progress.ending) throw new Overtaken(number, `Request #${number} has already ended.`);
-    if (progress.outcomes.some(({ state, unseen }) => state !== 'waiting' || unseen)) {
+    if (progress.outcomes.some((outcome) => outcome.state !== 'waiting' || mayHaveLanded(outcome))) {
       throw new Overtaken(
         number,
         `Request #${number} is being written, so it is too late to cancel. Undo it afterwards.`,
@@ -155,7 +189,6 @@ export function cancel(core: Core, number: number, caller: Caller): Promise<Chan
   });
 }
 
-/** This changes what is being agreed to, so the digest changes and approvals start again. */
 export function addRollback(core: Core, ticket: Ticket, caller: Caller): Promise<ChangeRequest> {
   return decide(core, ticket, (ledger) => {
     const { request } = ledger;
@@ -163,37 +196,13 @@ export function addRollback(core: Core, ticket: Ticket, caller: Caller): Promise
     if (request.plan.approvals === 0)
       throw new Refusal('A report-only policy enforces nothing, so it needs no rollback.');
     request.plan.confirmWithin ??= OFFERED_ROLLBACK;
-    request.digest = digestOf(request);
-    request.progress.approvals = [];
-    const summary = `${request.plan.title}. Rolls back after ${sayDuration(request.plan.confirmWithin)} unless kept`;
-    return ledger.audit('amended', summary, caller.actor);
+    const why = `${caller.actor.name} added a rollback after ${sayDuration(request.plan.confirmWithin)} unless kept.`;
+    return showAgain(core, ledger, why, caller.actor);
   });
 }
 
-/** Calls off the rollback of an applied request. */
 export async function keep(core: Core, ticket: Ticket, caller: Caller): Promise<ChangeRequest> {
   requireApprover(caller);
-  const request = await requestFor(core, ticket);
-  const { steps, selfApproval } = request.plan;
-  const direction = combine(steps.map(({ before, after }) => enforcedDirection(before, after)));
-  if (request.requester.id === caller.actor.id && !selfApproval && ['loosens', 'mixed'].includes(direction)) {
-    throw new Refusal(
-      'You cannot keep your own change, as it loosens protection.',
-      'Another approver has to.',
-    );
-  }
-  const rollback = (await core.store.requests.endsOf(request.number)).find(
-    ({ plan }) => plan.ends?.kind === 'rollback',
-  );
-  if (!rollback)
-    throw new Overtaken(request.number, `Request #${request.number} has no rollback to call off.`);
-  await amend(core, rollback.number, (ledger) => {
-    const { status, progress } = ledger.request;
-    if (status === 'cancelled') throw new Overtaken(request.number, 'It has been kept already.');
-    if (status !== 'approved' || ledger.now >= (progress.startAt ?? 0)) {
-      throw new Overtaken(request.number, 'It is too late to keep this change: its time ran out.');
-    }
-    return end(ledger, 'cancelled', 'The change was kept.', caller.actor);
-  });
-  return request;
+  await requestFor(core, ticket);
+  return amend(core, ticket.number, (ledger) => keepIn(ledger, caller.actor, core.rules));
 }

@@ -1,6 +1,6 @@
 // Wiring: the whole bot.
 import type { Writing } from '../../changes/apply/send';
-import { workOnce } from '../../changes/apply/worker';
+import { workOnce } from '../../changes/worker';
 import { Dispatcher } from '../../chat/dispatcher';
 import { loadTemplates } from '../../commands/change/templates';
 import type { Services } from '../../commands/command';

@@ -1,6 +1,6 @@
+import { readBreakGlass } from '../../changes/guard';
+import { createStep } from '../../changes/kinds/policy-steps';
 import type { Proposal } from '../../changes/plan/proposal';
-import { createStep } from '../../changes/plan/steps';
-import { readBreakGlass } from '../../changes/review/guard';
 import { applySelectionsToTemplate, targetsPeople, withUsersExcluded } from '../../policy/change/selectors';
 import { REPORT_ONLY, type Policy } from '../../policy/policy';
 import type { Template } from '../../policy/templates';

@@ -5,6 +5,7 @@ import { BUILT_IN_STRENGTHS, GRANTS, OPERATORS, type Words } from '../../policy/
 import { nameOf, type Names } from '../../policy/names';
 import type { Policy, SavedPolicy } from '../../policy/policy';
 import type { Template } from '../../policy/templates';
+import { leasesOn } from '../../request/lease';
 import { outlineOf } from '../../views/layouts/facts';
 import {
   choice,
@@ -14,6 +15,7 @@ import {
   textInput,
   type FormInput,
 } from '../../views/layouts/form';
+import { withLeasesMarked } from '../../views/marks';
 import { button, type View } from '../../views/view';
 import type { Input } from '../arguments/input';
 import type { Call } from '../command';
@@ -82,8 +84,12 @@ const sayGiven = (input: Input): string[] =>
 
 export const REASON_INPUT = textInput('reason', 'Reason', 'The approver sees this');
 
-export async function editForm({ tenant, input }: Call, { id, policy }: SavedPolicy): Promise<View> {
-  const names = await tenant.names.of(policy);
+export async function editForm({ tenant, input, place }: Call, { id, policy }: SavedPolicy): Promise<View> {
+  const names = withLeasesMarked(
+    await tenant.names.of(policy),
+    leasesOn(tenant.mirror.latest.leases, id),
+    place.zone,
+  );
   const inputsFor = (fields: Selectable[]): FormInput[] =>
     fields.flatMap((field) => [adder(field), ...remover(field, policy, names)]);
   const grants = Object.entries(GRANTS).filter(

@@ -1,4 +1,4 @@
-import { updateStep } from '../../changes/plan/steps';
+import { updateStep } from '../../changes/kinds/policy-steps';
 import { DISABLED, ENABLED, REPORT_ONLY } from '../../policy/policy';
 import { BULK_OPTIONS, REQUEST_OPTIONS, requestChange, targetsOf } from '../arguments/requesting';
 import type { Command } from '../command';

@@ -1,7 +1,7 @@
+import { updateStep } from '../../changes/kinds/policy-steps';
 import type { Proposal } from '../../changes/plan/proposal';
-import { updateStep } from '../../changes/plan/steps';
-import { holdsInForce } from '../../changes/timers/exclusions';
 import { applySelections, EXCLUDED_USERS } from '../../policy/change/selectors';
+import { lastGrantOf } from '../../request/lease';
 import { Refusal } from '../../runtime/refusal';
 import { checkPatched, EDIT_OPTIONS, selectionsOf, settingsEditOf } from '../arguments/edits';
 import { findPolicy } from '../arguments/find-policy';
@@ -66,11 +66,11 @@ async function propose(call: Call): Promise<Proposal> {
   const excluded = selections
     .filter(({ field, action }) => field.path === EXCLUDED_USERS && action === 'add')
     .map(({ entry }) => entry);
-  const stillTemporary = (excluded.length ? await holdsInForce(call) : [])
-    .filter(({ policyId, userId }) => excluded.includes(userId) && policies.some(({ id }) => id === policyId))
+  const stillTemporary = (excluded.length ? await call.store.leases.open() : [])
+    .filter(({ policyId, user }) => excluded.includes(user.id) && policies.some(({ id }) => id === policyId))
     .map(
-      ({ end }) =>
-        `Request #${end.plan.ends?.request ?? ''} excludes one of these people for a while, and that still ends on time. To make it permanent, end it first.`,
+      (lease) =>
+        `Request #${lastGrantOf(lease).request} excludes one of these people for a while, and that still ends on time. To make it permanent, end it first.`,
     );
   return {
     title: `Update ${label}`,

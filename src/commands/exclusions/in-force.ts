@@ -1,11 +1,8 @@
-import {
-  endExclusionNow,
-  holdFrom,
-  holdsInForce,
-  proposeExclusion,
-  type Hold,
-} from '../../changes/timers/exclusions';
+import { proposeExclusion } from '../../changes/plan/exclusions';
+import { endLeaseNow, leaseFrom } from '../../changes/timers/leases';
 import { nameOf } from '../../policy/names';
+import { endOfLease, lastGrantOf, type Lease } from '../../request/lease';
+import { setbacksOf } from '../../request/progress';
 import { Refusal } from '../../runtime/refusal';
 import { sayTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
@@ -31,26 +28,35 @@ export const exclusions: Command = {
   options: { page: 'word' },
   async run(call) {
     const { input, tenant, place } = call;
-    const holds = await holdsInForce(call);
-    const names = await tenant.names.lookUp(holds.map(({ userId }) => ({ kind: 'user', id: userId })));
+    const { mirror, names: book } = tenant;
+    await mirror.sync();
+    const snapshot = mirror.latest;
+    const now = call.clock.now();
+    const leases = snapshot.leases
+      .filter((lease) => endOfLease(lease) > now || !snapshot.entry(lease.policyId)?.deleted)
+      .sort((a, b) => endOfLease(a) - endOfLease(b));
+    const names = await book.lookUp(leases.map(({ user }) => ({ kind: 'user', id: user.id })));
+    const runs = leases.some(({ run }) => run) ? await call.store.requests.withStatus(['applying']) : [];
     return listView({
-      title: holds.length
-        ? count(holds.length, 'temporary exclusion')
+      title: leases.length
+        ? count(leases.length, 'temporary exclusion')
         : 'No temporary exclusions are in force',
       ...pagedRows(
-        holds,
+        leases,
         { command: 'exclusions', data: {}, page: input.page },
-        ({ end, request, policyId, policyName, userId, endsAt }) => {
-          const isDeleted = tenant.mirror.latest.deleted.some(({ id }) => id === policyId);
-          const { setback } = end.progress;
+        (lease) => {
+          const { request, by } = lastGrantOf(lease);
+          const held = snapshot.entry(lease.policyId);
+          const setbacks = runs.filter(({ number }) => number === lease.run).flatMap(setbacksOf);
+          const ending = setbacks.length ? 'Overdue' : 'Ending';
           return {
-            title: nameOf(userId, names),
+            title: nameOf(lease.user.id, names),
             details: [
-              `From "${policyName}"${isDeleted ? ', which has been deleted' : ''}`,
-              `Until ${sayTime(endsAt, place.zone)}. Request #${request}, by ${end.requester.name}`,
-              setback?.message ?? '',
+              `From "${held?.policy.displayName ?? lease.policyId}"${held?.deleted ? ', which has been deleted' : ''}`,
+              `Until ${sayTime(endOfLease(lease), place.zone)}. Request #${request}, by ${by.name}`,
+              ...setbacks,
             ],
-            badge: end.status === 'applying' ? (setback ? 'Overdue' : 'Ending') : '',
+            badge: lease.run ? ending : lease.seen ? '' : 'Not confirmed',
             color: 'Warning',
             buttons: [
               button('End now', 'end-exclusion', { request }),
@@ -70,13 +76,11 @@ export const endExclusion: Command = {
   role: 'helpdesk',
   options: { request: 'word' },
   run: async (call) =>
-    requestView(call, await endExclusionNow(call, requestNumber(call.input.one('request')), call.caller)),
+    requestView(call, await endLeaseNow(call, requestNumber(call.input.one('request')), call.caller)),
 };
 
-/** Of the exclusions that overlap this request's, the one that ends last. */
-async function lastHoldOf(call: Call): Promise<Hold> {
-  const hold = await holdFrom(call, requestNumber(call.input.one('request')));
-  return (await holdsInForce(call, hold)).at(-1) ?? hold;
+function leaseOf({ store, input }: Call): Promise<Lease> {
+  return leaseFrom(store, requestNumber(input.one('request')));
 }
 
 export const extend: Command = {
@@ -84,10 +88,11 @@ export const extend: Command = {
   role: 'helpdesk',
   options: { request: 'word' },
   async run(call) {
-    const { request, userId, policyName, endsAt } = await lastHoldOf(call);
-    const names = await call.tenant.names.lookUp([{ kind: 'user', id: userId }]);
+    const lease = await leaseOf(call);
+    const [{ request }, endsAt] = [lastGrantOf(lease), endOfLease(lease)];
+    const policyName = call.tenant.mirror.latest.entry(lease.policyId)?.policy.displayName ?? lease.policyId;
     return formView({
-      title: `Extend the exclusion of ${nameOf(userId, names)}`,
+      title: `Extend the exclusion of ${lease.user.name}`,
       subtitle: `From "${policyName}". It now ends on ${sayTime(endsAt, call.place.zone)}. Extending it needs approval.`,
       inputs: [...lengthInputs(call, 'For this much longer'), REASON_INPUT],
       buttons: [button('Request extension', requestExtension.name, { request })],
@@ -95,7 +100,7 @@ export const extend: Command = {
   },
 };
 
-/** An extension is one more exclusion of the same person, so it needs approval, and the last one ends them both. */
+/** An extension is one more exclusion of the same person, so it needs approval. It moves the end of their lease. */
 export const requestExtension: Command = {
   name: 'request-extension',
   role: 'helpdesk',
@@ -103,7 +108,8 @@ export const requestExtension: Command = {
   pace: 'slow',
   run: (call) =>
     requestChange(call, async () => {
-      const [{ userId, policyId, endsAt }, end] = [await lastHoldOf(call), endOf(call)];
+      const [lease, end] = [await leaseOf(call), endOf(call)];
+      const endsAt = endOfLease(lease);
       const at = end && ('at' in end ? end.at : endsAt + end.after);
       if (!at || at <= endsAt) {
         throw new Refusal(
@@ -111,7 +117,7 @@ export const requestExtension: Command = {
           'Choose how much longer, or give a later time.',
         );
       }
-      const user = await findUser(call, userId);
-      return proposeExclusion(call, await findCurrentPolicy(call, policyId), { user, end: { at } });
+      const user = await findUser(call, lease.user.id);
+      return proposeExclusion(call, await findCurrentPolicy(call, lease.policyId), { user, end: { at } });
     }),
 };

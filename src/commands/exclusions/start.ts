@@ -1,4 +1,4 @@
-import { proposeExclusion } from '../../changes/timers/exclusions';
+import { proposeExclusion } from '../../changes/plan/exclusions';
 import { targetsPeople } from '../../policy/change/selectors';
 import type { Exclusion } from '../../request/request';
 import { DAY, HOUR } from '../../runtime/clock';

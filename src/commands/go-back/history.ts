@@ -76,7 +76,7 @@ export async function versionOf({ input, store }: Call, policyId: string): Promi
 
 async function oneVersion(call: Call, version: Version): Promise<View> {
   const which = { subject: version.policyId, version: version.number };
-  const { facts } = await versionFacts(call, version);
+  const { facts } = await versionFacts(call, version, call.place.zone);
   return detailsView({
     title: `Version ${version.number} of "${version.name}"`,
     facts: [

@@ -1,5 +1,5 @@
+import { bringBackStep, changesNothing, deleteStep, updateStep } from '../../changes/kinds/policy-steps';
 import type { Proposal } from '../../changes/plan/proposal';
-import { bringBackStep, changesNothing, deleteStep, updateStep } from '../../changes/plan/steps';
 import type { Policy } from '../../policy/policy';
 import type { Step } from '../../request/request';
 import { Refusal } from '../../runtime/refusal';
@@ -61,6 +61,7 @@ async function onePolicy(call: Call): Promise<Proposal> {
   return {
     title: `Restore ${name} to version ${number}`,
     steps: [step],
+    restores: true,
     warnings: hasNamesake ? ['Another policy now has this name.'] : [],
   };
 }
@@ -102,6 +103,7 @@ async function wholeBackup(call: Call): Promise<Proposal> {
       : '';
   return {
     title: `Restore backup ${backup.number}`,
+    restores: true,
     steps: [...steps.filter((step) => !changesNothing(step)), ...(deletes ? [...extra].map(deleteStep) : [])],
     warnings: [
       kept,

@@ -41,6 +41,10 @@ export const reverse: Command = {
       else if (policy) step = { ...common, action: 'delete', before: policy, after: null };
       else if (earlier) step = { ...common, action: 'undelete', before: null, after: earlier };
       else throw new Refusal('That version has nothing to reverse.');
-      return { ...(await aimAll(call, [step])), title: `Reverse the outside change to "${name}"` };
+      return {
+        ...(await aimAll(call, [step])),
+        restores: true,
+        title: `Reverse the outside change to "${name}"`,
+      };
     }),
 };

@@ -1,9 +1,11 @@
 import { allows } from '../../access/roles';
 import { DISABLED, ENABLED, isMicrosoftManaged, REPORT_ONLY, type SavedPolicy } from '../../policy/policy';
+import { endOfLease, leasesOn, type Lease } from '../../request/lease';
 import { sayTime } from '../../runtime/text/time';
 import { detailsView } from '../../views/layouts/details';
 import { policyFacts } from '../../views/layouts/facts';
 import { pageOf, pagerFor } from '../../views/layouts/paging';
+import { probationNotes, withLeasesMarked } from '../../views/marks';
 import { mirrorNotes, stateBadge } from '../../views/mirror-notes';
 import { button, type Button, type View } from '../../views/view';
 import { findPolicy } from '../arguments/find-policy';
@@ -24,7 +26,8 @@ export const show: Command = {
   async run({ input, tenant, clock, place, caller }) {
     const snapshot = await tenant.mirror.snapshot();
     const saved = findPolicy(snapshot.policies, input.subject);
-    if (input.has('json')) return jsonView(saved, input.page);
+    const leases = leasesOn(snapshot.leases, saved.id);
+    if (input.has('json')) return jsonView(saved, input.page, leases, place.zone);
     const { id, policy, preview, changedAt } = saved;
     const { footer, warnings } = mirrorNotes(snapshot, clock.now());
     // In a shared conversation, someone else may be the one to press.
@@ -37,8 +40,8 @@ export const show: Command = {
       title: policy.displayName,
       status: stateBadge(policy),
       subtitle: notes.filter(Boolean).join(' '),
-      warnings: snapshot.status.problem ? warnings : [],
-      facts: policyFacts(policy, await tenant.names.of(policy)),
+      warnings: [...(snapshot.status.problem ? warnings : []), ...probationNotes(snapshot, id, place.zone)],
+      facts: policyFacts(policy, withLeasesMarked(await tenant.names.of(policy), leases, place.zone)),
       paging: { command: 'show', data: { subject: id }, page: input.page },
       asksForReason: mayChange,
       buttons: [...(mayChange ? changeButtons(saved) : []), ...otherButtons(id)],
@@ -75,7 +78,7 @@ function otherButtons(id: string): Button[] {
   ];
 }
 
-function jsonView({ id, policy }: SavedPolicy, page: number): View {
+function jsonView({ id, policy }: SavedPolicy, page: number, leases: readonly Lease[], zone: string): View {
   const lines = JSON.stringify({ id, ...policy }, null, 2)
     .split('\n')
     // A card collapses ordinary spaces.
@@ -86,6 +89,12 @@ function jsonView({ id, policy }: SavedPolicy, page: number): View {
   const data = {
     title: policy.displayName,
     lines: items.map((text) => ({ text })),
+    footer: leases
+      .map(
+        (lease) =>
+          `${lease.user.name} (${lease.user.id}) is excluded until ${sayTime(endOfLease(lease), zone)}.`,
+      )
+      .join(' '),
     pager: pagerFor(paging, number < total, `Page ${number} of ${total}`),
     buttons: [button('In words', 'show', { subject: id }), button('As a file', 'export', { subject: id })],
   };

@@ -1,4 +1,5 @@
 import { exportPolicies, type ExportFormat } from '../../policy/files/export';
+import { endOfLease } from '../../request/lease';
 import { Refusal } from '../../runtime/refusal';
 import { count } from '../../runtime/text/wording';
 import { findPolicy } from '../arguments/find-policy';
@@ -29,7 +30,11 @@ export const exportCommand: Command = {
     const format = FORMATS.get(typed.toLowerCase());
     if (!format) throw new Refusal(`--format cannot be "${typed}".`, 'Use json, markdown or csv.');
     // A file outlives the moment, so it is worth a fresh read; but with Graph down the mirror is all there is.
-    const { policies: all, status } = await tenant.mirror.fresh().catch(() => tenant.mirror.snapshot());
+    const {
+      policies: all,
+      status,
+      leases,
+    } = await tenant.mirror.fresh().catch(() => tenant.mirror.snapshot());
     const isAll = /^((all )?policies|all|)$/i.test(input.subject);
     const policies = isAll ? all : [findPolicy(all, input.subject)];
     const names = await tenant.names.of(...policies.map(({ policy }) => policy));
@@ -39,6 +44,11 @@ export const exportCommand: Command = {
       tenantId: store.tenantId,
       at,
       incomplete,
+      temporary: leases.map((lease) => ({
+        policyId: lease.policyId,
+        userId: lease.user.id,
+        until: endOfLease(lease),
+      })),
     });
     const contents = [
       count(policies.length, 'policy', 'policies'),

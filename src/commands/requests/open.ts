@@ -1,12 +1,21 @@
 import { storedRequest } from '../../changes/ledger';
+import { NotFired } from '../../changes/refusals';
+import { headOf, titleOfRollback } from '../../request/probation';
 import { sayShortTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
 import { listView, pagedRows } from '../../views/layouts/list';
 import { requestView } from '../../views/request/card';
-import { standingOf, TONE_COLORS } from '../../views/request/status';
-import { button } from '../../views/view';
+import { standingOf, TONE_COLORS, type Standing } from '../../views/request/status';
+import { button, type View } from '../../views/view';
 import { requestNumber } from '../arguments/requesting';
-import type { Command } from '../command';
+import type { Call, Command } from '../command';
+
+interface Entry extends Standing {
+  number: number;
+  title: string;
+  details: string;
+  opens: number;
+}
 
 export const requests: Command = {
   name: 'requests',
@@ -22,28 +31,59 @@ export const requests: Command = {
   options: { page: 'word' },
   async run(call) {
     const { input, store, clock, place } = call;
-    if (input.subject)
-      return requestView(call, await storedRequest(call, requestNumber(input.subject)), input.page);
+    if (input.subject) return oneRequest(call, requestNumber(input.subject));
+    const open = (await store.requests.withStatus()).map((request): Entry => {
+      const { number, plan, requester, createdAt } = request;
+      const details = `${requester.name}, ${sayShortTime(createdAt, place.zone)}`;
+      return {
+        number,
+        title: plan.title,
+        details,
+        opens: plan.ends?.request ?? number,
+        ...standingOf(request, clock.now()),
+      };
+    });
     // Exclusions that are only waiting for their end have a list of their own.
-    const open = (await store.requests.withStatus()).filter(
-      ({ status, plan }) => plan.ends?.kind !== 'exclusion' || status === 'applying',
-    );
+    for (const probation of await store.probations.open()) {
+      const { number, deadline, objects } = probation;
+      if (objects.some(({ run }) => run)) continue;
+      const { plan, requester } = await storedRequest(call, headOf(probation));
+      const details = `${requester.name}, due ${sayShortTime(deadline, place.zone)} unless kept`;
+      open.push({
+        number,
+        title: titleOfRollback(probation, plan),
+        details,
+        opens: headOf(probation),
+        words: 'Scheduled',
+        tone: 'neutral',
+      });
+    }
+    open.sort((a, b) => a.number - b.number);
     return listView({
       title: open.length ? count(open.length, 'open request') : 'No open requests',
       subtitle: open.length ? `Times are in ${place.zone}.` : 'Send "audit" for those that have ended.',
-      ...pagedRows(open, { command: 'requests', data: {}, page: input.page }, (request) => {
-        const { number, plan, requester, createdAt } = request;
-        const { words, tone } = standingOf(request, clock.now());
-        return {
-          title: `#${number} ${plan.title}`,
-          details: [`${requester.name}, ${sayShortTime(createdAt, place.zone)}`],
+      ...pagedRows(
+        open,
+        { command: 'requests', data: {}, page: input.page },
+        ({ number, title, details, opens, words, tone }) => ({
+          title: `#${number} ${title}`,
+          details: [details],
           badge: words,
           color: TONE_COLORS[tone],
-          open: button(`Open request ${number}`, 'requests', {
-            subject: String(plan.ends?.request ?? number),
-          }),
-        };
-      }),
+          open: button(`Open request ${number}`, 'requests', { subject: String(opens) }),
+        }),
+      ),
     });
   },
 };
+
+/** The number of a timer that has not fired opens the request that set it. */
+async function oneRequest(call: Call, number: number): Promise<View> {
+  try {
+    return await requestView(call, await storedRequest(call, number), call.input.page);
+  } catch (error) {
+    if (!(error instanceof NotFired)) throw error;
+    const remark = `Request #${number} is the ${error.kind === 'rollback' ? 'rollback' : 'timed end'} of this one.`;
+    return requestView(call, await storedRequest(call, error.setBy), call.input.page, remark);
+  }
+}

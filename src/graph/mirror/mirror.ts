@@ -1,8 +1,11 @@
 import type { SavedPolicy } from '../../policy/policy';
-import { isUnsettled, policyOf, stepsOf } from '../../request/request';
+import { isInDoubt } from '../../request/outcome';
+import { stepsOf } from '../../request/progress';
+import { policyOf } from '../../request/request';
 import { SECOND, type Clock } from '../../runtime/clock';
 import { explain, Fault } from '../../runtime/fault';
 import type { Records, Store } from '../../store/store';
+import { MIRROR_GENERATION } from '../../store/tables/mirror-entries';
 import type { NoteKey } from '../../store/tables/notes';
 import type { CatalogReader } from '../catalog';
 import type { Listing, PolicyReader } from '../policy-reader';
@@ -12,7 +15,6 @@ import { lagsBehind } from './read-lag';
 import { storeSighting, type Sighting } from './sighting';
 import { MIRROR_STATUS, Snapshot, type MirrorStatus } from './snapshot';
 
-const GENERATION = 'mirror';
 const REFRESH_WANTED: NoteKey<number> = { key: 'refresh-wanted' };
 const LONGEST_WAIT_FOR_LEADER = 12 * SECOND;
 const RETRY_AFTER_FAILURE = 15 * SECOND;
@@ -63,7 +65,7 @@ export class Mirror {
 
   /** Picks up what the leader has stored. */
   async sync(): Promise<void> {
-    const generation = await this.store.counters.read(GENERATION);
+    const generation = await this.store.counters.read(MIRROR_GENERATION);
     if (generation > this.held.generation) this.hold(await this.load(this.store, generation));
   }
 
@@ -107,7 +109,7 @@ export class Mirror {
       const catalog = await this.catalog.update(before.status.catalog, policies, priority);
       const { incomplete } = listing;
       await this.commit(async (records, known) => {
-        const isOurs = await writesInFlight(records);
+        const isOurs = await writesInFlight(records, this.clock.now());
         const isFirstLook = (read: SavedPolicy): boolean =>
           known.status.refreshedAt === undefined ||
           (read.preview && !known.status.sawPreview && !known.entry(read.id));
@@ -152,8 +154,7 @@ export class Mirror {
     ) => Promise<{ sightings: readonly Sighting[]; status?: MirrorStatus }>,
   ): Promise<void> {
     const snapshot = await this.store.transaction(async (records) => {
-      // Taking the next generation also keeps every other writer out until this commits.
-      const generation = await records.counters.next(GENERATION);
+      const generation = await records.counters.next(MIRROR_GENERATION);
       const known =
         this.held.generation === generation - 1 ? this.held : await this.load(records, generation - 1);
       const { sightings, status } = await decide(records, known);
@@ -163,14 +164,26 @@ export class Mirror {
         if (entry) entries.set(entry.id, entry);
       }
       if (status) await records.notes.set(MIRROR_STATUS, status);
-      return new Snapshot(generation, status ?? known.status, [...entries.values()]);
+      return new Snapshot(
+        generation,
+        status ?? known.status,
+        [...entries.values()],
+        known.leases,
+        known.probations,
+      );
     });
     this.hold(snapshot);
   }
 
   private async load(records: Records, generation: number): Promise<Snapshot> {
     const status = (await records.notes.get(MIRROR_STATUS)) ?? { catalog: {} };
-    return new Snapshot(generation, status, await records.mirror.all());
+    return new Snapshot(
+      generation,
+      status,
+      await records.mirror.all(),
+      await records.leases.open(),
+      await records.probations.open(),
+    );
   }
 
   private hold(snapshot: Snapshot): void {
@@ -195,10 +208,10 @@ function isOvertaken({ id }: Sighting, before: Snapshot, now: Snapshot): boolean
 }
 
 /** A write that is not yet verified is recorded by its own request, and never as somebody else's. */
-async function writesInFlight(records: Records): Promise<(sighting: Sighting) => boolean> {
+async function writesInFlight(records: Records, now: number): Promise<(sighting: Sighting) => boolean> {
   const steps = (await records.requests.withStatus(['applying']))
     .flatMap(stepsOf)
-    .filter(({ outcome }) => isUnsettled(outcome));
+    .filter(({ outcome }) => isInDoubt(outcome, now));
   return ({ id, read }) =>
     steps.some(({ step, policyId, outcome }) =>
       policyId === null

@@ -4,7 +4,8 @@ import type { MirrorEntry } from '../../store/tables/mirror-entries';
 
 /** Graph states no bound on how far its reads lag. These are ours. */
 const LAG = MINUTE;
-const LAG_WITH_OLDER_TIMESTAMP = 10 * MINUTE;
+/** How long a write may take to show, and how long a read with an older timestamp is taken for lag. */
+export const LONGEST_LAG = 10 * MINUTE;
 
 /** Whether a read (null: the policy was absent) shows a state from before what we already know. */
 export function lagsBehind(read: SavedPolicy | null, known: MirrorEntry | undefined, now: number): boolean {
@@ -12,6 +13,6 @@ export function lagsBehind(read: SavedPolicy | null, known: MirrorEntry | undefi
   const age = now - known.since;
   if (!read) return !known.deleted && known.previousHash === null && age < LAG;
   const order = read.changedAt === null || known.changedAt === null ? 0 : read.changedAt - known.changedAt;
-  if (order !== 0) return order < 0 && age < LAG_WITH_OLDER_TIMESTAMP;
+  if (order !== 0) return order < 0 && age < LONGEST_LAG;
   return age < LAG && (known.deleted || contentHash(read.policy) === known.previousHash);
 }

@@ -1,3 +1,6 @@
+import { contentHash, ENABLED } from '../../policy/policy';
+import type { Lease } from '../../request/lease';
+import type { Probation } from '../../request/probation';
 import type { MirrorEntry } from '../../store/tables/mirror-entries';
 import type { NoteKey } from '../../store/tables/notes';
 import type { Catalog } from '../catalog';
@@ -25,17 +28,29 @@ export class Snapshot {
   /** By name. */
   readonly policies: readonly MirrorEntry[];
   readonly deleted: readonly MirrorEntry[];
+  private enforcedHash?: string;
   private readonly entries: ReadonlyMap<string, MirrorEntry>;
 
   constructor(
     readonly generation: number,
     readonly status: MirrorStatus,
     entries: readonly MirrorEntry[],
+    /** The open leases and probations, so that a policy can be shown with them from memory. */
+    readonly leases: readonly Lease[] = [],
+    readonly probations: readonly Probation[] = [],
   ) {
     const sorted = entries.toSorted((a, b) => byName.compare(a.policy.displayName, b.policy.displayName));
     this.policies = sorted.filter((entry) => !entry.deleted);
     this.deleted = sorted.filter((entry) => entry.deleted);
     this.entries = new Map(entries.map((entry) => [entry.id, entry]));
+  }
+
+  /** Changes whenever what the tenant enforces may have. */
+  get enforced(): string {
+    return (this.enforcedHash ??= contentHash([
+      this.policies.filter(({ policy }) => policy.state === ENABLED).map(({ hash }) => hash),
+      JSON.stringify(this.status.catalog.location ?? []),
+    ]));
   }
 
   /** Deleted policies too. */

@@ -1,7 +1,7 @@
 import { entriesOf } from '../fields/contents';
 import { normalise, respellKeys } from '../fields/normalise';
 import { childPath, FIELD_AT, type Field } from '../fields/table';
-import { isObject, own, same, valueAt, withValue, type Json, type JsonObject } from '../json';
+import { isObject, listAt, own, same, valueAt, withValue, type Json, type JsonObject } from '../json';
 import type { Policy } from '../policy';
 import { diff, without } from './diff';
 
@@ -53,6 +53,19 @@ function merge(target: JsonObject, patch: JsonObject): JsonObject {
   return { ...target, ...Object.fromEntries(merged) };
 }
 
+/**
+ * What Graph holds once `policy` has been written over `before`. With a single control the operator means nothing,
+ * and Graph stores OR whenever the grant controls are sent.
+ */
+export function asGraphKeeps(policy: Policy, before?: Policy | null): Policy {
+  const grants = policy.grantControls;
+  const lists = ['builtInControls', 'authenticationStrength.id', 'termsOfUse', 'customAuthenticationFactors'];
+  if (!isObject(grants) || lists.flatMap((list) => listAt(grants, list)).length !== 1) return policy;
+  const held = isObject(before?.grantControls) ? before.grantControls : {};
+  const isUnchanged = same({ ...held, operator: '' }, { ...grants, operator: '' });
+  return { ...policy, grantControls: isUnchanged ? held : { ...grants, operator: 'OR' } };
+}
+
 export interface CarriedOver {
   policy: Policy;
   /** Labels of the fields where `current` has a third value, which `policy` overwrites. */
@@ -62,27 +75,6 @@ export interface CarriedOver {
 /** Lists of people and apps merge entry by entry. Controls and limits only make sense as a whole. */
 function isMergeable({ shape, effect }: Field): boolean {
   return shape === 'list' && (effect === 'scope' || effect === 'exclusion');
-}
-
-/** Labels of the fields where `current` → `next` would take back what one of these edits did. */
-export function takenBack(
-  current: Policy,
-  next: Policy,
-  edits: readonly [before: Policy, after: Policy][],
-): string[] {
-  const made = edits.flatMap(([before, after]) => diff(before, after).map((edit) => ({ ...edit, after })));
-  return diff(current, next)
-    .filter(({ field, added, removed }) =>
-      made
-        .filter((edit) => edit.field.path === field.path)
-        .some((edit) =>
-          isMergeable(field)
-            ? edit.added.some((entry) => removed.includes(entry)) ||
-              edit.removed.some((entry) => added.includes(entry))
-            : same(valueAt(edit.after, field.path), valueAt(current, field.path)),
-        ),
-    )
-    .map(({ field }) => field.label);
 }
 
 /** Makes the change `from` → `to` on `current`, keeping its other edits. */

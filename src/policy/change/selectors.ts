@@ -60,8 +60,9 @@ export function withUsersExcluded(policy: Policy, userIds: readonly string[]): P
   return normalise(withValue(policy, EXCLUDED_USERS, [...listAt(policy, EXCLUDED_USERS), ...userIds]));
 }
 
-export function withoutExclusionOf(policy: Policy, userId: string): Policy {
-  return normalise(withValue(policy, EXCLUDED_USERS, without(listAt(policy, EXCLUDED_USERS), [userId])));
+export function withoutExclusionsOf(policy: Policy, userIds: readonly string[]): Policy {
+  if (userIds.length === 0) return policy;
+  return normalise(withValue(policy, EXCLUDED_USERS, without(listAt(policy, EXCLUDED_USERS), userIds)));
 }
 
 /** False for a policy about workload identities or agents, which cannot exclude a person. */

@@ -3,16 +3,23 @@ import { count } from '../../runtime/text/wording';
 import { describe, sayControls, sayState, type Line } from '../describe';
 import { referencesIn } from '../fields/contents';
 import type { Section } from '../fields/table';
-import type { Names } from '../names';
+import { withEnds, type Names } from '../names';
 import type { SavedPolicy } from '../policy';
 
 export type ExportFormat = 'json' | 'markdown' | 'csv';
+
+export interface TemporaryExclusion {
+  policyId: string;
+  userId: string;
+  until: number;
+}
 
 export interface ExportMeta {
   tenantId: string;
   at: number;
   /** Policies that use preview features could not be read. */
   incomplete: boolean;
+  temporary?: readonly TemporaryExclusion[];
 }
 
 type Writer = (policies: readonly SavedPolicy[], names: Names, meta: ExportMeta) => string;
@@ -46,12 +53,23 @@ const iso = (time: number): string => new Date(time).toISOString();
 const sayTime = (time: number | null): string =>
   time === null ? 'Not recorded' : `${iso(time).slice(0, 16).replace('T', ' ')} UTC`;
 
+function marked(names: Names, id: string, { temporary = [] }: ExportMeta): Names {
+  const own = temporary.filter(({ policyId }) => policyId === id);
+  return withEnds(
+    names,
+    own.map(({ userId, until }) => [userId, sayTime(until)]),
+  );
+}
+
 /** Graph's list form, so that other tools read it too, with the names that another tenant needs. */
 function asJson(policies: readonly SavedPolicy[], names: Names, meta: ExportMeta): string {
   const table = new Map(
     policies
       .flatMap(({ policy }) => referencesIn(policy))
       .map(({ kind, id }) => [id, { id, type: kind, displayName: names.get(id) }]),
+  );
+  const temporary = (meta.temporary ?? []).filter(({ policyId }) =>
+    policies.some(({ id }) => id === policyId),
   );
   const file = {
     tenantId: meta.tenantId,
@@ -62,6 +80,9 @@ function asJson(policies: readonly SavedPolicy[], names: Names, meta: ExportMeta
       modifiedDateTime: changedAt === null ? null : iso(changedAt),
       ...policy,
     })),
+    temporaryExclusions: temporary.length
+      ? temporary.map((each) => ({ ...each, until: iso(each.until) }))
+      : undefined,
     names: [...table.values()].filter(({ displayName }) => displayName),
   };
   return `${JSON.stringify(file, null, 2)}\n`;
@@ -92,7 +113,11 @@ function asMarkdown(policies: readonly SavedPolicy[], names: Names, meta: Export
     `**${escape(sayState(policy))}.** Id: ${escape(id)}. Last changed: ${sayTime(changedAt)}.${preview ? ' Uses preview features.' : ''}`,
     table(
       ['Part', 'Setting', 'Value'],
-      describe(policy, names).map(({ section, label, values }) => [section, label, values.join('; ')]),
+      describe(policy, marked(names, id, meta)).map(({ section, label, values }) => [
+        section,
+        label,
+        values.join('; '),
+      ]),
     ),
   ]);
   const blocks = [
@@ -109,7 +134,7 @@ function asMarkdown(policies: readonly SavedPolicy[], names: Names, meta: Export
 
 const SECTIONS: Section[] = ['Who', 'What', 'When', 'Grant', 'Session', 'Other'];
 
-function asCsv(policies: readonly SavedPolicy[], names: Names): string {
+function asCsv(policies: readonly SavedPolicy[], names: Names, meta: ExportMeta): string {
   const cell = (lines: Line[], section: Section): string =>
     lines
       .filter((line) => line.section === section)
@@ -118,7 +143,7 @@ function asCsv(policies: readonly SavedPolicy[], names: Names): string {
   return toCsv(
     ['Name', 'State', ...SECTIONS, 'Preview', 'Last changed', 'Id'],
     policies.map(({ id, policy, changedAt, preview }) => {
-      const lines = describe(policy, names);
+      const lines = describe(policy, marked(names, id, meta));
       return [
         policy.displayName,
         sayState(policy),

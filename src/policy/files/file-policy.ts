@@ -15,6 +15,8 @@ export interface FilePolicy {
   /** The id it had where it was exported. */
   id?: string;
   changedAt?: number;
+  /** The users that its file marks as excluded only for a while. */
+  temporary?: string[];
   source: string;
   warnings: string[];
 }

@@ -8,6 +8,8 @@ export interface Found {
   policies: JsonObject[];
   names: [id: string, name: string][];
   locations: NamedLocation[];
+  /** The temporary exclusions that our own export marks. */
+  temporary: { policyId: string; userId: string; until: string }[];
   /** Positions, from 1, of entries that stand in a list of policies and are nothing we know. */
   strays: number[];
   /** The document says that it lacks some of its tenant's policies. */
@@ -15,7 +17,7 @@ export interface Found {
 }
 
 export function findIn(documents: Json[]): Found {
-  const found: Found = { policies: [], names: [], locations: [], strays: [], partial: false };
+  const found: Found = { policies: [], names: [], locations: [], temporary: [], strays: [], partial: false };
   visit(documents, found);
   return found;
 }
@@ -42,6 +44,12 @@ function visit(value: Json | undefined, found: Found): void {
     return;
   }
   if (member(value, 'displayname') !== undefined) noteDirectoryObject(asGraphObject(value), found);
+  for (const mark of [member(value, 'temporaryexclusions')].flat().filter(isObject)) {
+    const [policyId = '', userId = '', until = ''] = ['policyid', 'userid', 'until'].map((key) =>
+      asText(member(mark, key)),
+    );
+    found.temporary.push({ policyId: foldId(policyId), userId: foldId(userId), until });
+  }
   const before = found.policies.length;
   for (const child of Object.values(value)) visit(child, found);
   const saysPartial = value['@odata.nextLink'] ?? value.incomplete;

@@ -2,8 +2,9 @@
 import { explain } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';
 import { decodeText } from '../../runtime/text/decode';
-import { count, someOf } from '../../runtime/text/wording';
+import { count, shorten, someOf } from '../../runtime/text/wording';
 import type { NamedLocation } from '../named-location';
+import { nameOf } from '../names';
 import { parseDocuments } from './documents';
 import { toFilePolicy, type FilePolicy } from './file-policy';
 import { findIn, type Found } from './find';
@@ -126,6 +127,15 @@ function take(found: Found, source: string, reading: Reading): void {
     } catch (error) {
       record(error, source, reading);
     }
+  }
+  for (const { policyId, userId, until } of found.temporary) {
+    const owner = reading.policies.slice(first).find(({ id }) => id === policyId);
+    if (!owner) continue;
+    owner.temporary = [...(owner.temporary ?? []), userId];
+    const who = shorten(nameOf(userId, reading.names), 120);
+    owner.warnings.push(
+      `The exclusion of ${who} is temporary, until ${shorten(until, 40)}. An import does not add it.`,
+    );
   }
   if (found.partial) {
     reading.policies[first]?.warnings.push(

@@ -21,6 +21,12 @@ export interface Tables {
     plan: string;
     progress: string;
   };
+  /** `due_at` is null once it has ended. `requests` lists those in it, between spaces. */
+  probations: Row & { number: number; due_at: number | null; requests: string; record: string };
+  /** Its key is what keeps an object in one probation at most. */
+  probation_objects: Row & { kind: string; object_id: string; probation: number };
+  /** `open` is 1 or null, so that its unique index allows one open lease for each policy and person. */
+  leases: Row & { number: number; policy_id: string; user_id: string; open: number | null; record: string };
   audit: Row & {
     id: Generated<number>;
     at: number;

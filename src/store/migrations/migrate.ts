@@ -1,9 +1,10 @@
 import { Migrator, sql, type Kysely } from 'kysely';
 import * as initial from './001-initial';
+import * as timers from './002-timers';
 import type { Dialect } from './index';
 
 /** A released migration is never edited: add another. */
-const MIGRATIONS = { '001-initial': initial };
+const MIGRATIONS = { '001-initial': initial, '002-timers': timers };
 
 export async function migrate<T>(db: Kysely<T>, dialect: Dialect): Promise<void> {
   const migrations = Object.fromEntries(

@@ -12,6 +12,9 @@ export interface MirrorEntry extends SavedPolicy {
   deleted: boolean;
 }
 
+/** The counter that goes up whenever anything that the mirror holds changes: a policy, a lease or a probation. */
+export const MIRROR_GENERATION = 'mirror';
+
 export class MirrorEntries {
   constructor(private readonly scope: Scope) {}
 

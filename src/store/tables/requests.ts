@@ -8,18 +8,20 @@ type Query = SelectQueryBuilder<Tables, 'requests', Tables['requests']>;
 export class Requests {
   constructor(private readonly scope: Scope) {}
 
-  /**
-   * Call in a transaction. While a request with the same `openKey` is open, that one is returned instead.
-   * Taking the number first makes simultaneous callers wait for one another.
-   */
+  /** Requests and timers are numbered in one sequence. */
+  nextNumber(): Promise<number> {
+    return new Counters(this.scope).next('request');
+  }
+
+  /** Call in a transaction. While a request with the same `openKey` is open, that one is returned instead. */
   async add(
-    draft: Omit<ChangeRequest, 'number' | 'revision'>,
+    draft: Omit<ChangeRequest, 'number' | 'revision'> & { number?: number },
     openKey: string | null,
   ): Promise<{ request: ChangeRequest; isNew: boolean }> {
     const { db, tenantId } = this.scope;
-    const request = { ...draft, number: await new Counters(this.scope).next('request'), revision: 1 };
     const twin = openKey === null ? undefined : await this.withKey(openKey);
     if (twin) return { request: twin, isNew: false };
+    const request = { ...draft, number: draft.number ?? (await this.nextNumber()), revision: 1 };
     await db
       .insertInto('requests')
       .values({
@@ -51,13 +53,16 @@ export class Requests {
     return row && fromRow(row);
   }
 
-  async save(request: ChangeRequest, planChanged = false): Promise<void> {
+  /** Give `openKey` when the plan has changed. If an open request has that key already, it stays the one found by it. */
+  async save(request: ChangeRequest, openKey?: string): Promise<void> {
     const { db, tenantId } = this.scope;
+    const twin = openKey && (await this.withKey(openKey));
+    const key = twin && twin.number !== request.number ? null : openKey;
     await db
       .updateTable('requests')
       .set({
         ...changing(request),
-        ...(planChanged && { plan: JSON.stringify(request.plan) }),
+        ...(openKey && { plan: JSON.stringify(request.plan), open_key: key }),
         ...(!isOpen(request) && { open_key: null }),
       })
       .where('tenant_id', '=', tenantId)
@@ -78,23 +83,12 @@ export class Requests {
     return this.find((query) => query.where('status', 'in', statuses).orderBy('number'));
   }
 
-  /** The latest requests for a temporary exclusion that took effect. */
-  pastExclusions(): Promise<ChangeRequest[]> {
-    return this.find((query) =>
-      query
-        .where('status', '=', 'applied')
-        .where('plan', 'like', '%"exclusion":{"user"%')
-        .orderBy('number', 'desc')
-        .limit(500),
-    );
-  }
-
-  /** The timed ends of one request. */
+  /** The runs of one request's timers. */
   endsOf(number: number): Promise<ChangeRequest[]> {
     return this.find((query) => query.where('parent', '=', number).orderBy('number'));
   }
 
-  /** Timed ends come first: a rollback may be all that stands between the company and a lockout. */
+  /** Timers come first: a rollback may be all that stands between the company and a lockout. */
   async nextDue(now: number): Promise<ChangeRequest | undefined> {
     const found = await this.find((query) =>
       query
@@ -129,16 +123,17 @@ export class Requests {
     return total;
   }
 
-  /** The oldest pending request whose impact line is still to be worked out. */
-  async nextWantingImpact(): Promise<ChangeRequest | undefined> {
-    const found = await this.find((query) =>
+  /** The waiting requests that have an impact line, or want one, for another state of the tenant than this. */
+  wantingImpact(tenantState: string): Promise<ChangeRequest[]> {
+    return this.find((query) =>
       query
         .where('status', 'in', ['pending', 'approved'])
-        .where('progress', 'like', '%"impact":"wanted"%')
-        .orderBy('number')
-        .limit(1),
+        .where('progress', 'like', '%"impact":%')
+        .where((eb) =>
+          eb('progress', 'not like', `%"of":"${tenantState}"%`).or('progress', 'like', '%"outdated":true%'),
+        )
+        .orderBy('number'),
     );
-    return found[0];
   }
 
   private async find(narrow: (query: Query) => Query): Promise<ChangeRequest[]> {

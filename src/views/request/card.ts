@@ -1,46 +1,50 @@
 import type { Core } from '../../changes/core';
+import { reversalOf } from '../../changes/kinds/policy-steps';
 import { canReplan } from '../../changes/plan/replan';
-import { reversalOf } from '../../changes/plan/steps';
 import { OFFERED_ROLLBACK } from '../../changes/review/decisions';
-import { holdOf, holdsInForce, type Hold } from '../../changes/timers/exclusions';
 import { combine, enforcedDirection, settingsDirection } from '../../policy/change/direction';
+import type { Names } from '../../policy/names';
 import { blocks, ENABLED } from '../../policy/policy';
-import type { ChangeRequest, Step } from '../../request/request';
+import { leasesOn } from '../../request/lease';
+import { hasRunItsCourse } from '../../request/progress';
+import { isOpen, type ChangeRequest, type ImpactLine, type Step } from '../../request/request';
 import { sayDuration } from '../../runtime/text/duration';
 import { count } from '../../runtime/text/wording';
 import { APPROVALS_ADDRESS } from '../../store/tables/posts';
 import { EFFECTS, factsFor, pagedFacts } from '../layouts/facts';
+import { withLeasesMarked } from '../marks';
 import { button, coloured, STYLES, texts, type Button, type Text, type View } from '../view';
-import { newsOf, sayEnd, standingOf, termsOf } from './status';
-import { stepFacts } from './steps';
+import { newsOf, standingOf, termsOf } from './status';
+import { stepFacts, wholeFacts } from './steps';
+import { timersOf, type Timers } from './timers';
 
 const MOST_WARNINGS = 8;
 
 /** The one card of a request, from preview to outcome. Every copy of it is drawn from here. */
 export async function requestView(core: Core, request: ChangeRequest, page = 1, remark = ''): Promise<View> {
   const { number, revision, plan, progress } = request;
-  const hasEnds = progress.ending && (plan.exclusion ?? plan.confirmWithin !== undefined);
-  const ends = hasEnds ? await core.store.requests.endsOf(number) : [];
-  const own = ends.flatMap((end) => holdOf(end) ?? []);
-  const holds = (await Promise.all(own.map((hold) => holdsInForce(core, hold)))).flat();
+  const timers = await timersOf(core, request);
+  const wholes = timers.wholes.flatMap(({ steps }) => steps);
   const names = await core.tenant.names.exactlyOf(
-    ...plan.steps.flatMap(({ before, after }) => [before, after]),
+    ...[...plan.steps, ...wholes].flatMap(({ before, after }) => [before, after]),
   );
+  const leases = core.tenant.mirror.latest.leases.filter(({ since }) => since <= request.createdAt);
+  const marked = (step: Step, of: Names = names): Names =>
+    withLeasesMarked(of, leasesOn(leases, step.policyId), plan.zone);
   const now = core.clock.now();
   const isPending = request.status === 'pending' && now < progress.expiresAt;
-  const rollback = ends.find((end) => end.plan.ends?.kind === 'rollback');
   const standing = standingOf(request, now);
-  const wasIdle = rollback?.progress.outcomes.every(({ state }) => state === 'unneeded');
   const { words, tone } =
-    (rollback && !wasIdle ? ROLLBACKS[rollback.status]?.(standing.words) : undefined) ?? standing;
+    (isOpen(request) && !hasRunItsCourse(request) ? undefined : timers.standing?.(standing.words)) ??
+    standing;
 
-  const impact =
-    progress.impact === 'wanted' ? { summary: 'replaying recent sign-ins…', warnings: [] } : progress.impact;
+  const impact = impactOf(request);
   const warnings = [
+    ...timers.warnings,
     ...(impact?.warnings ?? []),
     ...(isPending && offersRollback(request)
       ? [
-          'This switches on a blocking policy, with no automatic rollback. Add one, and it is undone even if everyone is locked out.',
+          'This switches on or widens a blocking policy, with no automatic rollback. Add one, and it is undone even if everyone is locked out.',
         ]
       : []),
     ...(plan.leftOut.length
@@ -51,20 +55,24 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
   const moreWarnings = warnings
     .slice(MOST_WARNINGS)
     .flatMap((warning) => factsFor('More warnings', '', [warning]));
-  const facts = [...stepFacts(request, names), ...moreWarnings];
+  const facts = [
+    ...stepFacts(request, marked),
+    ...timers.wholes.flatMap(({ heading, steps }) => wholeFacts(heading, steps, marked)),
+    ...moreWarnings,
+  ];
   const data = {
     banner: { style: isPending ? 'accent' : STYLES[tone], text: `Request #${number} · ${words}` },
     title: plan.title,
     effect: plan.exclusion
       ? coloured(`${EFFECTS.loosens.text} for a while`, 'Attention')
-      : effectOf(plan.steps),
-    lines: texts([remark, ...newsOf(request), ...ends.map((end) => sayEnd(end, holds))]),
+      : effectText([...plan.steps, ...timers.wholes.flatMap(({ steps, isKept }) => (isKept ? steps : []))]),
+    lines: texts([remark, ...newsOf(request), ...timers.lines]),
     warnings: texts(withinReason(warnings), 600),
     ...pagedFacts(facts, { command: 'requests', data: { subject: String(number) }, page }),
-    impact: impact && { summary: impact.summary, basis: ('basis' in impact && impact.basis) || '' },
-    facts: termsOf(request),
+    impact: impact && { summary: impact.summary, basis: impact.basis ?? '' },
+    facts: termsOf(request, now),
     asksForReason: isPending && plan.approvals > 0,
-    buttons: isPending ? decisionButtons(request) : laterButtons(request, ends, holds),
+    buttons: isPending ? decisionButtons(request) : laterButtons(request, timers),
     footer: isPending ? await pendingFooter(core, request) : '',
   };
   return {
@@ -75,13 +83,15 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
   };
 }
 
-const ROLLBACKS: Partial<Record<string, (words: string) => ReturnType<typeof standingOf>>> = {
-  approved: (words) => ({ words: `${words}, waiting to be kept`, tone: 'warning' }),
-  applying: () => ({ words: 'Rolling back', tone: 'warning' }),
-  applied: () => ({ words: 'Rolled back', tone: 'warning' }),
-  stale: (words) => ({ words: `${words}, and the rollback met a conflict`, tone: 'attention' }),
-  failed: (words) => ({ words: `${words}, and the rollback failed`, tone: 'attention' }),
-};
+function impactOf({ progress: { impact } }: ChangeRequest): ImpactLine | undefined {
+  if (impact === 'wanted') return { summary: 'replaying recent sign-ins…', warnings: [] };
+  return impact?.outdated
+    ? {
+        summary: 'not known yet, as other policies have changed. Replaying again…',
+        warnings: impact.warnings,
+      }
+    : impact;
+}
 
 function withinReason(warnings: string[]): string[] {
   const rest = warnings.length - MOST_WARNINGS;
@@ -90,7 +100,7 @@ function withinReason(warnings: string[]): string[] {
     : warnings;
 }
 
-export function effectOf(steps: readonly Pick<Step, 'before' | 'after'>[]): Text {
+export function effectText(steps: readonly Pick<Step, 'before' | 'after'>[]): Text {
   const enforced = combine(steps.map(({ before, after }) => enforcedDirection(before, after)));
   if (enforced !== 'neutral') return EFFECTS[enforced];
   const latent = combine(
@@ -101,9 +111,11 @@ export function effectOf(steps: readonly Pick<Step, 'before' | 'after'>[]): Text
 }
 
 function offersRollback({ plan }: ChangeRequest): boolean {
-  const startsBlocking = ({ before, after }: Step): boolean =>
-    after?.state === ENABLED && blocks(after) && !(before?.state === ENABLED && blocks(before));
-  return plan.confirmWithin === undefined && plan.steps.some(startsBlocking);
+  const blocksMore = ({ before, after }: Step): boolean =>
+    after?.state === ENABLED &&
+    blocks(after) &&
+    ['tightens', 'mixed'].includes(enforcedDirection(before, after));
+  return plan.confirmWithin === undefined && plan.steps.some(blocksMore);
 }
 
 function decisionButtons(request: ChangeRequest): Button[] {
@@ -121,22 +133,13 @@ function decisionButtons(request: ChangeRequest): Button[] {
   ];
 }
 
-function laterButtons(
-  request: ChangeRequest,
-  ends: readonly ChangeRequest[],
-  holds: readonly Hold[],
-): Button[] {
+function laterButtons(request: ChangeRequest, { canKeep, canEnd, isReversed }: Timers): Button[] {
   const { number, digest, status, plan, progress } = request;
   const ticket = { request: number, digest };
-  const waiting = new Set(ends.filter((end) => end.status === 'approved').map((end) => end.plan.ends?.kind));
   const isPartial = progress.outcomes.some(({ state }) => state === 'applied');
-  const isReversed = ends.some((end) => end.status !== 'cancelled');
   const offered: [boolean, Button][] = [
-    [waiting.has('rollback'), button('Keep', 'keep', ticket)],
-    [
-      waiting.has('exclusion') && holds.some((hold) => hold.request === number),
-      button('End now', 'end-exclusion', { request: number }),
-    ],
+    [canKeep, button('Keep', 'keep', ticket)],
+    [canEnd, button('End now', 'end-exclusion', { request: number })],
     [status === 'approved' && plan.at !== undefined, button('Cancel request', 'withdraw', ticket)],
     [canReplan(request), button(isPartial ? 'Resume' : 'Plan again', 'replan', ticket)],
     [

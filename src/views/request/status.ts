@@ -1,6 +1,6 @@
 // Where a request stands, in words.
-import type { Hold } from '../../changes/timers/exclusions';
-import { FRESH_SIGN_IN } from '../../changes/timers/timed-ends';
+import { authorsOf, barredFrom, rulesOf } from '../../request/approval';
+import { setbacksOf } from '../../request/progress';
 import type { ChangeRequest } from '../../request/request';
 import { sayDuration } from '../../runtime/text/duration';
 import { sayTime } from '../../runtime/text/time';
@@ -31,7 +31,7 @@ export function standingOf({ status, plan, progress }: ChangeRequest, now: numbe
     case 'approved':
     case 'applying':
       if ((progress.startAt ?? now) > now) return { words: 'Scheduled', tone: 'neutral' };
-      if (progress.setback && progress.outcomes.some(({ state }) => state === 'sent')) {
+      if (progress.outcomes.some(({ state, setback, givenUp }) => setback && (state === 'sent' || givenUp))) {
         return { words: 'Outcome unknown', tone: 'warning' };
       }
       return {
@@ -57,51 +57,26 @@ export function standingOf({ status, plan, progress }: ChangeRequest, now: numbe
 }
 
 /** What has happened, or is holding it up. */
-export function newsOf({ status, plan, progress }: ChangeRequest): string[] {
-  const { ending, setback, replannedAs } = progress;
+export function newsOf(request: ChangeRequest): string[] {
+  const { status, plan, progress } = request;
+  const { ending, reopened, replannedAs } = progress;
   const by = ending?.by ? `${status === 'rejected' ? 'Rejected' : 'Cancelled'} by ${ending.by.name}.` : '';
   const verified =
     status === 'applied' && ending && `Verified against Entra on ${sayTime(ending.at, plan.zone)}.`;
   return [
     [by, verified, ending?.note].filter(Boolean).join(' '),
-    setback?.message ?? '',
+    ...setbacksOf(request).slice(0, 5),
+    status === 'pending' ? (reopened ?? '') : '',
     replannedAs ? `Planned again as request #${replannedAs}.` : '',
   ];
 }
 
-/** How a timed end of this request stands. */
-export function sayEnd({ number, status, plan, progress }: ChangeRequest, inForce: readonly Hold[]): string {
-  const when = sayTime(progress.startAt ?? 0, plan.zone);
-  const isRollback = plan.ends?.kind === 'rollback';
-  const what = isRollback ? 'The rollback' : 'The end of the exclusion';
-  if (status === 'approved') {
-    return isRollback
-      ? `It will be rolled back on ${when} unless an approver presses Keep. ${FRESH_SIGN_IN}`
-      : sayHold(number, inForce, plan.zone);
-  }
-  if (status === 'applying')
-    return `${what} is under way (request #${number}). ${progress.setback?.message ?? ''}`;
-  if (status === 'cancelled')
-    return `Kept by ${progress.ending?.by?.name ?? 'an approver'}, so it is not rolled back.`;
-  if (status !== 'applied')
-    return `${what} could not be carried out (request #${number}). ${progress.ending?.note ?? ''}`;
-  if (progress.outcomes.every(({ state }) => state === 'unneeded'))
-    return `${what} had nothing to write. ${progress.ending?.note ?? ''}`;
-  return isRollback
-    ? `Nobody kept it, so it was rolled back (request #${number}).`
-    : 'The exclusion has ended.';
-}
-
-function sayHold(endNumber: number, inForce: readonly Hold[], zone: string): string {
-  const own = inForce.find(({ end }) => end.number === endNumber);
-  if (!own) return 'The exclusion has been taken out of the policy before its end.';
-  const last =
-    inForce.findLast(({ policyId, userId }) => policyId === own.policyId && userId === own.userId) ?? own;
-  return `The exclusion ends on ${sayTime(last.endsAt, zone)}${last === own ? '' : `, with that of request #${last.request}`}.`;
-}
-
 /** Who asks, why, and on what terms. */
-export function termsOf({ status, requester, createdAt, plan, progress }: ChangeRequest): Fact[] {
+export function termsOf(request: ChangeRequest, now: number): Fact[] {
+  const { status, requester, createdAt, plan, progress } = request;
+  const rules = rulesOf(request);
+  const barred = barredFrom(request);
+  const coAuthors = authorsOf(request).filter(({ id }) => id !== requester.id);
   const time = (at: number): string => sayTime(at, plan.zone);
   const line = (label: string, ...values: (string | false | undefined)[]): Fact[] => {
     const parts = values.filter((value) => typeof value === 'string');
@@ -109,15 +84,21 @@ export function termsOf({ status, requester, createdAt, plan, progress }: Change
   };
   const approvers = progress.approvals.map(
     ({ id, name, benefits }) =>
-      `${name}${id === requester.id ? ' (self-approved)' : ''}${benefits ? ' (benefits: this change exempts them)' : ''}`,
+      `${name}${barred.some((author) => author.id === id) ? ' (self-approved)' : ''}${benefits ? ' (benefits: this change exempts them)' : ''}`,
   );
   const waiting = status === 'pending';
-  const needed = plan.approvals - approvers.length;
+  const needed = rules.approvals - approvers.length;
   const end = plan.exclusion?.end;
   return [
     ...line('Requested by', requester.name, !waiting && time(createdAt)),
+    ...line('First asked by', ...coAuthors.map(({ name }) => name)),
     ...line('Reason', plan.reason ?? (waiting && plan.approvals > 0 && 'None given')),
-    ...line('Starts', plan.at !== undefined && time(plan.at), plan.ends && time(progress.startAt ?? 0)),
+    ...line(
+      'Starts',
+      plan.at !== undefined &&
+        (waiting && plan.at < now ? `As soon as it is approved: ${time(plan.at)} has passed` : time(plan.at)),
+      plan.ends && time(progress.startAt ?? 0),
+    ),
     ...line('Ends', end && ('at' in end ? time(end.at) : `${sayDuration(end.after)} after it takes effect`)),
     ...line(
       'Rollback',
@@ -133,8 +114,10 @@ export function termsOf({ status, requester, createdAt, plan, progress }: Change
       'Needs',
       waiting &&
         plan.approvals > 0 &&
-        `${count(needed, approvers.length ? 'more approval' : 'approval')}${plan.approvals > 1 ? ` (${approvers.length} of ${plan.approvals} so far)` : ''}` +
-          (plan.selfApproval ? '. Self-approval is allowed' : ', not from the requester'),
+        `${count(needed, approvers.length ? 'more approval' : 'approval')}${rules.approvals > 1 ? ` (${approvers.length} of ${rules.approvals} so far)` : ''}` +
+          (rules.selfApproval
+            ? '. Self-approval is allowed'
+            : `, not from ${barred.length > 1 ? barred.map(({ name }) => name).join(' or ') : 'the requester'}`),
     ),
     ...line('Expires', waiting && time(progress.expiresAt)),
   ];

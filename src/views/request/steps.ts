@@ -1,12 +1,16 @@
 // The body of a request's card: each difference, and how each step went.
-import { changesNothing } from '../../changes/plan/steps';
+import { changesNothing, createStep } from '../../changes/kinds/policy-steps';
 import { sayState } from '../../policy/describe';
 import { nameOf, type Names } from '../../policy/names';
-import { policyOf, stepsOf, type ChangeRequest, type Step, type StepState } from '../../request/request';
+import { stepsOf } from '../../request/progress';
+import { policyOf, type ChangeRequest, type Step, type StepState } from '../../request/request';
 import { groupBy } from '../../runtime/group-by';
 import { count } from '../../runtime/text/wording';
 import { differenceFacts, fact, factsFor, outlineOf, policyFacts, type Fact } from '../layouts/facts';
 import type { Color } from '../view';
+
+/** The names to show one step with: all of them, or these. */
+type NamesFor = (step: Step, names?: Names) => Names;
 
 function factsOf(step: Step, names: Names, heading: string): Fact[] {
   if (step.action === 'update') return differenceFacts(step.before, step.after, names, heading);
@@ -16,7 +20,7 @@ function factsOf(step: Step, names: Names, heading: string): Fact[] {
       ? "Restored through Graph's soft delete, with its old id."
       : step.action === 'create' &&
         step.replaces &&
-        'Created again, with a new id: soft delete cannot bring it back like this.';
+        'Created again, with a new id, in place of the one that was deleted.';
   return [
     ...(route ? [fact(heading, 'How', route)] : []),
     fact(heading, 'State', sayState(policy)),
@@ -34,7 +38,7 @@ const HEADINGS = {
 };
 
 /** Policies with equal differences share one description, followed by all their names. */
-export function stepFacts(request: ChangeRequest, names: Names): Fact[] {
+export function stepFacts(request: ChangeRequest, namesFor: NamesFor): Fact[] {
   const steps = stepsOf(request).map(({ step }) => step);
   const { leftOut } = request.plan;
   const skipped = grouped(leftOut, ({ why }) => why).flatMap((group) => [
@@ -47,7 +51,7 @@ export function stepFacts(request: ChangeRequest, names: Names): Fact[] {
   ]);
   const [only] = steps;
   if (only && steps.length === 1) {
-    const heading = HEADINGS[only.action];
+    const [heading, names] = [HEADINGS[only.action], namesFor(only)];
     const name = (only.before ?? only.after).displayName;
     const named = request.plan.title.includes(name) ? [] : [fact(heading, 'Policy', name)];
     // "Off → On" alone does not say what is being switched on.
@@ -61,8 +65,7 @@ export function stepFacts(request: ChangeRequest, names: Names): Fact[] {
     return [...named, ...extended, ...factsOf(only, names, heading), ...outline, ...skipped];
   }
 
-  // Ids, not names, decide what is equal: two groups can share a name.
-  const groups = grouped(steps, (step) => JSON.stringify([step.action, factsOf(step, new Map(), '')]));
+  const groups = alike(steps, namesFor);
   const changes = groups.flatMap((group, index) => {
     const [first] = group;
     const number = groups.length > 1 ? `${index + 1}. ` : '';
@@ -72,7 +75,7 @@ export function stepFacts(request: ChangeRequest, names: Names): Fact[] {
       group.length > 1 ? 'Policies' : 'Policy',
       group.map((step) => policyOf(step).displayName),
     );
-    const facts = factsOf(first, names, heading);
+    const facts = factsOf(first, namesFor(first), heading);
     return group.length > 1 ? [...facts, ...policies] : [...policies, ...facts];
   });
   // Where the details may run to many pages, the first page still names every policy.
@@ -90,6 +93,27 @@ export function stepFacts(request: ChangeRequest, names: Names): Fact[] {
   return [...(outcomes.length ? outcomes : overview), ...changes, ...skipped];
 }
 
+/** Ids, not names, decide what is equal: two groups can share a name. */
+function alike(steps: readonly Step[], namesFor: NamesFor): [Step, ...Step[]][] {
+  return grouped(steps, (step) =>
+    JSON.stringify([step.action, factsOf(step, namesFor(step, new Map()), '')]),
+  );
+}
+
+/** The difference from a probation's baselines. */
+export function wholeFacts(heading: string, steps: readonly Step[], namesFor: NamesFor): Fact[] {
+  const changed = steps.filter((step) => !changesNothing(step));
+  if (changed.length === 0) return [fact(heading, 'In all', 'No difference from before the first of them')];
+  return alike(changed, namesFor).flatMap((group) => {
+    const [first] = group;
+    const isNew = first.action === 'undelete';
+    const step: Step = isNew ? createStep(first.after) : first;
+    const names = group.map((each) => policyOf(each).displayName);
+    const facts = step.action === 'delete' ? [] : factsOf(step, namesFor(first), heading);
+    return [...factsFor(heading, VERBS[step.action], names), ...facts];
+  });
+}
+
 const OUTCOMES: [StepState, string, Color][] = [
   ['failed', 'Failed', 'Attention'],
   ['stale', 'Stale', 'Warning'],
@@ -105,8 +129,11 @@ function outcomeFacts(request: ChangeRequest): Fact[] {
   if (steps.every(({ outcome }) => outcome.state === 'waiting')) return [];
   return OUTCOMES.flatMap(([state, label, color]) =>
     grouped(
-      steps.filter(({ outcome }) => outcome.state === state),
-      ({ outcome }) => outcome.detail ?? '',
+      steps.filter(
+        ({ outcome }) =>
+          (outcome.state === 'waiting' && outcome.doubtUntil ? 'sent' : outcome.state) === state,
+      ),
+      ({ outcome }) => outcome.setback?.message ?? outcome.detail ?? '',
     ).flatMap((group) => [
       ...factsFor(
         'Outcome',
@@ -115,7 +142,11 @@ function outcomeFacts(request: ChangeRequest): Fact[] {
         '',
         color,
       ),
-      ...factsFor('Outcome', '', group[0].outcome.detail ? [group[0].outcome.detail] : []),
+      ...factsFor(
+        'Outcome',
+        '',
+        [group[0].outcome.setback?.message ?? group[0].outcome.detail ?? ''].filter(Boolean),
+      ),
     ]),
   );
 }

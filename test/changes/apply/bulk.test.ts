@@ -26,7 +26,10 @@ test('fifty updates share their list reads, and the card shows progress', async 
   await world.settle();
   expect(card.text).toContain('50 of 50 steps applied');
   expect(withSales(world)).toBe(50);
-  expect(world.tenant.calls.slice(before).filter(({ method }) => method === 'GET')).toHaveLength(6);
+  const reads = world.tenant.calls
+    .slice(before)
+    .filter(({ method, path }) => method === 'GET' && path.includes('/policies'));
+  expect(reads).toHaveLength(6);
 });
 
 describe('a partial run', () => {

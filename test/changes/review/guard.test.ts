@@ -100,34 +100,25 @@ test("if the accounts' membership cannot be read, nothing may be enabled", async
   expect(await world.store.requests.withStatus()).toEqual([]);
 });
 
-test('an edit to a policy that a waiting rollback will switch on is guarded, and its card says so', async () => {
-  const world = await startWorld();
-  await world.change('disable CA102 --confirm-within 1d');
-  expect((await world.ask('update CA102 --remove-exclude-user "Break Glass 1"')).text).toContain(
-    'Lockout guard: after the timed end of request #1',
-  );
-  expect((await world.ask('update CA102 --exclude-group Sales')).text).toContain(
-    'may be switched on, with this change in it',
-  );
-});
-
 test('a temporary exclusion does not count as protecting a break-glass account', async () => {
   const users = { includeUsers: ['All'], excludeUsers: [breakGlass2.id] };
   const world = await startWorld({ policies: [policyNamed('Risky', { users })] });
   await world.change('exclude "Break Glass 1" --from Risky --for 1d');
   expect((await world.ask('enable Risky --exclude-break-glass')).text).toMatch(
-    /Lockout guard: after the timed end.*Break Glass 1/,
+    /Lockout guard.*Break Glass 1[^]*A temporary exclusion does not protect them/,
   );
 });
 
-test('the timed end of an approved change is never held', async () => {
+test('the end of an exclusion leaves a break-glass account excluded if the policy would cover it', async () => {
   const users = { includeUsers: ['All'], excludeUsers: [breakGlass2.id] };
-  const world = await startWorld({ policies: [policyNamed('Risky', { users, state: 'enabled' })] });
-  await world.change('exclude "Break Glass 1" --from Risky --for 1h');
+  const world = await startWorld({ policies: [policyNamed('Risky', { users })] });
+  const card = await world.change('exclude "Break Glass 1" --from Risky --for 1h');
+  world.tenant.editPolicy(world.policy('Risky').id, { state: 'enabled' });
   await world.pass(2 * 3_600_000);
-  expect(world.writesReceived().at(-1).body).toEqual({
-    conditions: { users: { excludeUsers: [breakGlass2.id] } },
-  });
+  expect(world.policy('Risky').conditions.users.excludeUsers).toContain(breakGlass1.id);
+  expect(card.text).toContain('The exclusion stays for good');
+  expect(world.cardsSaying('so they are excluded for good: Break Glass 1')).toHaveLength(1);
+  expect((await world.ask('exclusions')).text).toContain('No temporary exclusions');
 });
 
 test('a disabled break-glass account is a warning, and two are a refusal', async () => {

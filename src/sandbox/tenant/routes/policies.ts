@@ -109,6 +109,20 @@ function deleted({ store, settings }: TenantState): Policy[] {
   return store.deleted();
 }
 
+/** When grant controls are sent with a single control, Graph stores OR whatever the operator was. */
+function withStoredOperator(policy: Policy, sent: Json): Policy {
+  const grants = policy.grantControls;
+  if (!grants || !sent.grantControls) return policy;
+  const { builtInControls, termsOfUse, customAuthenticationFactors, authenticationStrength } = grants;
+  const controls = [
+    builtInControls,
+    termsOfUse,
+    customAuthenticationFactors,
+    authenticationStrength ?? [],
+  ].flat();
+  return controls.length === 1 ? { ...policy, grantControls: { ...grants, operator: 'OR' } } : policy;
+}
+
 const create: Serve = (request, tenant) => {
   const { body } = request;
   checkSchema(body);
@@ -121,7 +135,7 @@ const create: Serve = (request, tenant) => {
   });
   checkWrite(policy, body, request, tenant);
   checkRoom(tenant);
-  return entity(201, tenant.store.save(policy), request, tenant);
+  return entity(201, tenant.store.save(withStoredOperator(policy, body)), request, tenant);
 };
 
 const update: Serve = (request, tenant) => {
@@ -131,7 +145,7 @@ const update: Serve = (request, tenant) => {
   const after = patched(before, body);
   checkManagedChange(before, after);
   checkWrite(after, body, request, tenant);
-  tenant.store.save(after);
+  tenant.store.save(withStoredOperator(after, body));
   return { status: 204 };
 };
 

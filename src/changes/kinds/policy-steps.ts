@@ -1,32 +1,39 @@
 // Building steps, reversing them, and aiming them again at a policy that has since changed.
 import { diff, without } from '../../policy/change/diff';
-import { carryOver } from '../../policy/change/patch';
+import { asGraphKeeps, carryOver } from '../../policy/change/patch';
 import { EXCLUDED_USERS } from '../../policy/change/selectors';
 import { needsBeta } from '../../policy/fields/contents';
 import { FIELD_AT } from '../../policy/fields/table';
 import { listAt, same } from '../../policy/json';
 import type { Policy, SavedPolicy } from '../../policy/policy';
-import { stepsOf, type ChangeRequest, type Step } from '../../request/request';
+import { stepsOf } from '../../request/progress';
+import type { ChangeRequest, Step } from '../../request/request';
 
-export function createStep(after: Policy, replaces?: string): Step {
-  return { action: 'create', policyId: null, before: null, after, preview: needsBeta(after), replaces };
+const kind = 'policy';
+
+export function createStep(policy: Policy, replaces?: string): Step {
+  const after = asGraphKeeps(policy);
+  return { kind, action: 'create', policyId: null, before: null, after, preview: needsBeta(after), replaces };
 }
 
-export function updateStep({ id, policy, preview }: SavedPolicy, after: Policy): Step {
-  return { action: 'update', policyId: id, before: policy, after, preview: preview || needsBeta(after) };
+export function updateStep({ id, policy: before, preview }: SavedPolicy, policy: Policy): Step {
+  const after = asGraphKeeps(policy, before);
+  return { kind, action: 'update', policyId: id, before, after, preview: preview || needsBeta(after) };
 }
 
 export function deleteStep({ id, policy, preview }: SavedPolicy): Step {
-  return { action: 'delete', policyId: id, before: policy, after: null, preview };
+  return { kind, action: 'delete', policyId: id, before: policy, after: null, preview };
 }
 
 /** Through Graph's soft delete if that holds this very content, which keeps the id; otherwise as a new policy. */
 export function bringBackStep(id: string, policy: Policy, softDeleted: readonly SavedPolicy[]): Step {
   const kept = softDeleted.find((candidate) => candidate.id === id);
   // Soft-deleted policies are read through beta, which may add fields of its own.
-  const isSame = kept && diff(kept.policy, policy).every(({ field }) => !FIELD_AT.has(field.path));
+  const isSame =
+    kept &&
+    diff(asGraphKeeps(kept.policy), asGraphKeeps(policy)).every(({ field }) => !FIELD_AT.has(field.path));
   if (!isSame) return createStep(policy, id);
-  return { action: 'undelete', policyId: id, before: null, after: policy, preview: needsBeta(policy) };
+  return { kind, action: 'undelete', policyId: id, before: null, after: policy, preview: needsBeta(policy) };
 }
 
 export function changesNothing(step: Step): boolean {
@@ -67,8 +74,12 @@ export function aimAt(step: Step, current: SavedPolicy | null, softDeleted: read
       conflicts: diff(step.before, current.policy).map(({ field }) => field.label),
     };
   }
-  const { policy, conflicts } = carryOver(step.before, step.after, current.policy);
-  return same(policy, current.policy)
+  const { policy, conflicts } = carryOver(
+    asGraphKeeps(step.before),
+    asGraphKeeps(step.after),
+    asGraphKeeps(current.policy),
+  );
+  return same(policy, asGraphKeeps(current.policy))
     ? { why: 'It is that way already.' }
     : { step: updateStep(current, policy), conflicts };
 }

@@ -1,12 +1,9 @@
 import type { Plan } from '../../request/request';
-import { DAY, MINUTE } from '../../runtime/clock';
+import { DAY } from '../../runtime/clock';
 import { Refusal } from '../../runtime/refusal';
 import { sayDuration } from '../../runtime/text/duration';
 import { sayTime } from '../../runtime/text/time';
 import type { Rules } from '../core';
-
-/** An approved change that could not be sent within this long of its time needs asking for again. */
-const APPLY_WINDOW = 30 * MINUTE;
 
 const FURTHEST_START = 90 * DAY;
 const LONGEST_CONFIRMATION = 7 * DAY;
@@ -41,14 +38,4 @@ export function checkTiming({ at, confirmWithin, exclusion, zone }: Timing, now:
       'Ask for less, and extend it later if need be.',
     );
   }
-}
-
-/** The last moment at which a request that starts at `start` may still be sent. */
-export function deadlineOf({ exclusion }: Plan, start: number): number {
-  return Math.min(start + APPLY_WINDOW, exclusion && 'at' in exclusion.end ? exclusion.end.at : Infinity);
-}
-
-/** A request waits for approval no longer than it could be carried out. */
-export function expiryOf(plan: Plan, now: number, rules: Rules): number {
-  return Math.min(now + rules.requestLifetime, deadlineOf(plan, plan.at ?? Infinity));
 }

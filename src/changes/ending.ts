@@ -1,0 +1,61 @@
+import { resultOfRun } from '../request/progress';
+import type { Actor, ChangeRequest, EndStatus, Plan } from '../request/request';
+import type { Notice } from '../store/tables/posts';
+import type { Ledger } from './ledger';
+
+/** Closes a request and tells its requester. */
+export async function end(ledger: Ledger, status: EndStatus, note?: string, by?: Actor): Promise<void> {
+  const { request, now } = ledger;
+  const { plan, progress, requester } = request;
+  request.status = status;
+  progress.ending = { at: now, by, note };
+  for (const outcome of progress.outcomes) delete outcome.setback;
+  if (progress.impact === 'wanted' || progress.impact?.outdated) delete progress.impact;
+  await ledger.audit(status, [plan.title, note].filter(Boolean).join('. '), { actor: by });
+
+  const abandonedPreview = plan.approvals === 0 && status === 'expired' && progress.approvals.length === 0;
+  if (plan.ends) await ledger.tellEveryone(outcomeNotice(request));
+  else if (by?.id !== requester.id && !abandonedPreview) await ledger.tellRequester(outcomeNotice(request));
+}
+
+function outcomeNotice(request: ChangeRequest): Notice {
+  const { number, status, plan, progress } = request;
+  const { by, note } = progress.ending ?? {};
+  const [tone, words] = OUTCOMES[status] ?? ['neutral', status];
+  const offers = [
+    { title: 'Open request', command: 'requests', data: { subject: String(plan.ends?.request ?? number) } },
+  ];
+  const lines = [plan.title, ...(note ? [note] : [])];
+  if (!plan.ends)
+    return { tone, title: `Request #${number} ${words}${by ? ` by ${by.name}` : ''}`, lines, offers };
+
+  const result = resultOfRun(request);
+  const isCalm = result === 'done' || result === 'idle';
+  const title = `${nameOfRun(plan.ends)} ${RUN_RESULTS[result]}`;
+  return {
+    tone: isCalm ? (plan.ends.kind === 'rollback' ? 'warning' : 'neutral') : 'attention',
+    title,
+    lines,
+    offers,
+  };
+}
+
+const OUTCOMES: Partial<Record<string, [Notice['tone'], string]>> = {
+  applied: ['good', 'was applied and verified'],
+  rejected: ['attention', 'was rejected'],
+  cancelled: ['neutral', 'was cancelled'],
+  expired: ['warning', 'has expired'],
+  stale: ['warning', 'is stale, and nothing was written'],
+  failed: ['attention', 'failed'],
+};
+
+const RUN_RESULTS = {
+  done: 'was applied and verified',
+  idle: 'had nothing to write',
+  partial: 'was carried out only in part',
+  undone: 'could not be carried out',
+};
+
+export function nameOfRun({ request, kind }: NonNullable<Plan['ends']>): string {
+  return kind === 'rollback' ? `The rollback of request #${request}` : `The end of exclusion #${request}`;
+}

@@ -1,0 +1,61 @@
+import { unreadable } from '../../graph/transport/client';
+import { isGraphFault } from '../../graph/transport/graph-fault';
+import { diff, sayDifferences } from '../../policy/change/diff';
+import { asGraphKeeps, missingFrom } from '../../policy/change/patch';
+import { problemsWithChange } from '../../policy/change/validate';
+import { describe } from '../../policy/describe';
+import type { Names } from '../../policy/names';
+import type { StepInProgress } from '../../request/progress';
+import { policyOf, type Step } from '../../request/request';
+import type { Core } from '../core';
+import type { Adapter, Reading } from './adapter';
+
+export const POLICY_ADAPTER: Adapter = {
+  read,
+  write: (writer, step, signal) => writer.write(step, signal),
+  normalise: (policy) => asGraphKeeps(policy),
+  validate: ({ before, after }) => problemsWithChange(before, after),
+  describe: sayStep,
+  differences: (one, other) => diff(asGraphKeeps(one), asGraphKeeps(other)).map(({ field }) => field.label),
+  missing: (policy, { before, after }) =>
+    after ? missingFrom(asGraphKeeps(policy), before && asGraphKeeps(before), asGraphKeeps(after)) : [],
+};
+
+async function read({ tenant, clock }: Core, steps: readonly StepInProgress[]): Promise<Reading> {
+  const mayUndelete = steps.some(
+    ({ step, outcome }) => !step.before && step.policyId && outcome.state === 'waiting',
+  );
+  const softDeleted = mayUndelete ? await tenant.policies.deleted('write') : [];
+  const begun = { startedAt: clock.now(), known: tenant.mirror.latest, softDeleted, unread: new Map() };
+  const needsBeta = steps.some(({ step }) => step.preview);
+  const onlyId = steps.length === 1 ? steps[0]?.policyId : null;
+  if (onlyId) {
+    const saved = await tenant.policies.get(onlyId, 'write', begun.known.entry(onlyId)?.preview);
+    return { ...begun, endedAt: clock.now(), objects: saved ? [saved] : [] };
+  }
+  const { policies, incomplete } = await tenant.policies.list('write', needsBeta);
+  if (needsBeta && incomplete) throw unreadable('no list of preview policies');
+  // A policy that has gained a preview feature leaves the v1.0 list, and must not be taken for deleted.
+  for (const { policyId, step, outcome } of incomplete ? steps : []) {
+    const isExpected = step.action === 'update' || (step.action === 'delete' && outcome.state === 'waiting');
+    if (!policyId || !isExpected || policies.some(({ id }) => id === policyId)) continue;
+    try {
+      const saved = await tenant.policies.get(policyId, 'write');
+      if (saved) policies.push(saved);
+    } catch (error) {
+      if (!isGraphFault(error)) throw error;
+      begun.unread.set(policyId, error);
+    }
+  }
+  return { ...begun, endedAt: clock.now(), objects: policies };
+}
+
+function sayStep(step: Step, names: Names): string[] {
+  if (step.action !== 'update')
+    return describe(policyOf(step), names).map(({ label, values }) => `${label}: ${values.join(', ')}`);
+  return sayDifferences(step.before, step.after, names).map(({ label, isList, added, removed }) =>
+    isList
+      ? `${label}: ${[...added.map((name) => `+${name}`), ...removed.map((name) => `−${name}`)].join(', ')}`
+      : `${label}: ${removed[0] ?? 'not set'} → ${added[0] ?? 'not set'}`,
+  );
+}

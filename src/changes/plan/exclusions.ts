@@ -1,0 +1,38 @@
+// Planning with temporary exclusions.
+import { targetsPeople, withUsersExcluded } from '../../policy/change/selectors';
+import type { SavedPolicy } from '../../policy/policy';
+import { excludes, lastGrantOf, leasesOn } from '../../request/lease';
+import type { Exclusion } from '../../request/request';
+import { Refusal } from '../../runtime/refusal';
+import type { Core } from '../core';
+import { updateStep } from '../kinds/policy-steps';
+import { NothingToDo } from '../refusals';
+import type { Proposal } from './proposal';
+
+export async function proposeExclusion(
+  { store }: Core,
+  saved: SavedPolicy,
+  exclusion: Exclusion,
+): Promise<Proposal> {
+  const { user } = exclusion;
+  const name = `"${saved.policy.displayName}"`;
+  if (!targetsPeople(saved.policy))
+    throw new Refusal(`${name} covers no people, so nobody can be excluded from it.`);
+  const isExcluded = excludes(saved.policy, user.id);
+  const lease = leasesOn(isExcluded ? await store.leases.open() : [], saved.id).find(
+    (each) => each.user.id === user.id,
+  );
+  if (isExcluded && !lease)
+    throw new NothingToDo(
+      `${user.name} is already excluded from ${name} permanently.`,
+      'No request was made, and the exclusion stays.',
+    );
+  return {
+    title: lease
+      ? `Extend the exclusion of ${user.name} from ${name}`
+      : `Exclude ${user.name} from ${name} for a while`,
+    steps: [updateStep(saved, withUsersExcluded(saved.policy, [user.id]))],
+    exclusion,
+    warnings: lease ? [`It overlaps exclusion #${lastGrantOf(lease).request}. The later end counts.`] : [],
+  };
+}

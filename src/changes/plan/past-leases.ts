@@ -1,0 +1,45 @@
+// An earlier state may hold entries that were temporary. No write brings one back: only soft delete does, lease and all.
+import { withoutExclusionsOf } from '../../policy/change/selectors';
+import { same } from '../../policy/json';
+import { excludes, wasInForce, type Lease } from '../../request/lease';
+import { subjectOf } from '../../request/progress';
+import { policyOf, type Step } from '../../request/request';
+import type { Core } from '../core';
+import { usersNewlyExcluded } from '../kinds/policy-steps';
+
+export async function withoutPastLeases(
+  core: Core,
+  steps: readonly Step[],
+): Promise<{ steps: Step[]; notes: string[] }> {
+  const result = { steps: [] as Step[], notes: [] as string[] };
+  for (const step of steps) {
+    const past = step.action === 'undelete' ? [] : await leasesBroughtBack(core, step);
+    const after =
+      step.after &&
+      withoutExclusionsOf(
+        step.after,
+        past.map(({ user }) => user.id),
+      );
+    result.steps.push({ ...step, after } as Step);
+    for (const { user } of past)
+      result.notes.push(
+        `The exclusion of ${user.name} from "${policyOf(step).displayName}" was temporary, so it is left out.`,
+      );
+  }
+  return result;
+}
+
+async function leasesBroughtBack({ store }: Core, step: Step): Promise<Lease[]> {
+  const [subject, gained] = [subjectOf(step), usersNewlyExcluded(step)];
+  if (!subject || gained.length === 0) return [];
+  const leases = (await store.leases.everOn(subject)).filter(({ user }) => gained.includes(user.id));
+  const versions = leases.length ? await store.versions.since(subject, 0) : [];
+  // The version that is being brought back or, where later edits are mixed in, the last that had the entry.
+  const whole = versions.findLast(
+    ({ policy }) => policy && same({ ...policy, state: '' }, { ...step.after, state: '' }),
+  );
+  return leases.filter((lease) => {
+    const source = whole ?? versions.findLast(({ policy }) => excludes(policy, lease.user.id));
+    return source && wasInForce(lease, source.seenAt);
+  });
+}

@@ -1,0 +1,25 @@
+import { putOff } from './apply/outcomes';
+import { applyRound } from './apply/round';
+import type { Writing } from './apply/send';
+import { startOrExpire } from './apply/start';
+import type { Core } from './core';
+import { Guard } from './guard';
+import { reconcile } from './timers/reconcile';
+
+/** Does the next thing that is due: a timer, an expiry or a round of writes. Returns whether there was one. */
+export async function workOnce(core: Core, writing: Writing): Promise<boolean> {
+  const reconciled = await reconcile(core);
+  const due = await core.store.requests.nextDue(core.clock.now());
+  if (!due) return reconciled;
+  await writing.clicksAnswered();
+  const guard = new Guard(core);
+  try {
+    const request = due.status === 'applying' ? due : await startOrExpire(core, due, guard);
+    if (request.status === 'applying') await applyRound(core, writing, request, guard);
+  } catch (error) {
+    // Put back, so that one request that keeps throwing cannot starve the others.
+    core.log.error({ err: error, request: due.number }, 'Applying a request failed');
+    await putOff(core, due, undefined, 'The bot met an internal error, and will look again.');
+  }
+  return true;
+}

@@ -1,0 +1,45 @@
+// Whose approval counts, and how much of it a request needs.
+import { digestOf } from './digest';
+import { effectOf, loosens } from './probation';
+import type { Actor, ApprovalRules, ChangeRequest } from './request';
+
+type Asked = Pick<ChangeRequest, 'plan' | 'requester'>;
+
+export function distinct(people: readonly Actor[]): Actor[] {
+  return [...new Map(people.map((person) => [person.id, person])).values()];
+}
+
+export function authorsOf({ plan, requester }: Asked): Actor[] {
+  return plan.authors ?? [requester];
+}
+
+/** Its authors and, where it keeps or prolongs a change that loosens protection, that change's authors. */
+export function barredFrom(request: Asked): Actor[] {
+  const { plan } = request;
+  const adopted = (plan.probations ?? []).filter(
+    (shown) => ['keeps', 'joins'].includes(effectOf(shown, plan)) && loosens(shown.whole),
+  );
+  return distinct([...authorsOf(request), ...adopted.flatMap(({ authors }) => authors)]);
+}
+
+/** Rules that have become stricter apply. Looser ones do not. */
+export function rulesOf({ plan, progress }: ChangeRequest, current?: ApprovalRules): ApprovalRules {
+  const all = [plan, progress.rules ?? plan, current ?? plan];
+  return {
+    approvals: plan.approvals && Math.max(...all.map(({ approvals }) => approvals)),
+    selfApproval: all.every(({ selfApproval }) => selfApproval),
+  };
+}
+
+/** Whether the stored approvals are enough for the stored plan. */
+export function isAuthorised(request: ChangeRequest): boolean {
+  const digest = digestOf(request);
+  const { approvals, selfApproval } = rulesOf(request);
+  const people = new Set(
+    request.progress.approvals.filter((approval) => approval.digest === digest).map(({ id }) => id),
+  );
+  if (digest !== request.digest) return false;
+  if (approvals === 0) return people.has(request.requester.id);
+  for (const { id } of selfApproval ? [] : barredFrom(request)) people.delete(id);
+  return people.size >= approvals;
+}

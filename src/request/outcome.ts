@@ -1,0 +1,35 @@
+// The states of one step, and the moves between them.
+import { MINUTE, SECOND } from '../runtime/clock';
+import type { Outcome } from './request';
+
+export function isFinal({ state }: Pick<Outcome, 'state'>): boolean {
+  return !['waiting', 'sent', 'accepted'].includes(state);
+}
+
+/** Until such a write is seen, a read of its object proves nothing, so nothing else may be written to it. */
+export function isInDoubt({ state, doubtUntil = 0 }: Outcome, now: number): boolean {
+  return state === 'sent' || state === 'accepted' || (state === 'waiting' && now < doubtUntil);
+}
+
+/** A step that has an unanswered write behind it is not given up on until that write can no longer show. */
+export function afterMove(old: Outcome, change: Partial<Outcome>, now: number, isTimer: boolean): Outcome {
+  const outcome = { ...old, detail: undefined, ...change };
+  const { state, doubtUntil, detail = '' } = outcome;
+  const isGivenUp = isFinal(outcome) && state !== 'applied' && !outcome.uncertain;
+  if (isGivenUp && now < (doubtUntil ?? 0)) return { ...outcome, state: 'waiting', givenUp: !isTimer };
+  if (isFinal(outcome) || state === 'accepted') delete outcome.setback;
+  if (!isGivenUp || doubtUntil === undefined || isTimer) return outcome;
+  const warning = 'A write that got no answer may still show: check the policy.';
+  return { ...outcome, state: 'failed', uncertain: true, detail: `${detail} ${warning}`.trim() };
+}
+
+/** Looking is cheap, and is done often. A write that Graph keeps turning down is sent every five minutes. */
+export function backoffOf({ state, sends, setback }: Outcome): number {
+  const count = setback?.count ?? 0;
+  if (state === 'waiting' && sends > 6) return Math.min(2 ** (sends - 7) * 15 * SECOND, 5 * MINUTE);
+  return Math.min((count * count * SECOND) / 2, count < 20 ? 15 * SECOND : MINUTE);
+}
+
+export function mayHaveLanded({ state, doubtUntil, uncertain }: Outcome): boolean {
+  return ['sent', 'accepted', 'applied'].includes(state) || doubtUntil !== undefined || uncertain === true;
+}

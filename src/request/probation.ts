@@ -1,0 +1,162 @@
+// A probation is a change that has not been kept yet. An object in one has two futures: as it is, or its baseline.
+import { combine, enforcedDirection } from '../policy/change/direction';
+import { withUsersExcluded } from '../policy/change/selectors';
+import { same } from '../policy/json';
+import { DISABLED, ENABLED, type Policy } from '../policy/policy';
+import { subjectOf } from './progress';
+import { kindOf, type Actor, type Kind, type Plan, type ProbationShown, type Step } from './request';
+
+export interface UnkeptChange {
+  request: number;
+  authors: Actor[];
+  /** The deadline before this request joined, which stands again if nothing of it is written. */
+  formerDeadline?: number;
+}
+
+/** No state here holds a temporary exclusion. Null: the object does not exist. */
+export interface OnProbation {
+  kind: Kind;
+  id: string;
+  preview: boolean;
+  baseline: Policy | null;
+  /** How the bot may have left it, latest last. Anything else is somebody's edit. */
+  written: { request: number; state: Policy | null }[];
+  /** The request that is rolling it back now. */
+  run?: number;
+}
+
+export interface Probation {
+  number: number;
+  /** Oldest first. */
+  changes: UnkeptChange[];
+  deadline: number;
+  objects: OnProbation[];
+  /** `request` is the later one that ended it. `over`: no object is left in it. */
+  ending?: { how: 'kept' | 'joined' | 'over'; by?: Actor; request?: number };
+}
+
+export function requestsIn({ changes }: Probation): number[] {
+  return changes.map(({ request }) => request);
+}
+
+/** The request whose card shows all of it, and so the one to keep it on. */
+export function headOf(probation: Probation): number {
+  return requestsIn(probation).at(-1) ?? probation.number;
+}
+
+/** Nothing more may be written under it. */
+export function isOver(probation: Probation | undefined, now: number): boolean {
+  return probation !== undefined && (probation.ending !== undefined || now >= probation.deadline);
+}
+
+/** "request #1", or "requests #1 and #3". */
+export function sayRequests(numbers: readonly number[], noun = 'request'): string {
+  const list = new Intl.ListFormat('en-GB').format(numbers.map((number) => `#${number}`));
+  return `${noun}${numbers.length > 1 ? 's' : ''} ${list}`;
+}
+
+/** `head` is the plan of its latest request. */
+export function titleOfRollback(probation: Probation, head: Plan): string {
+  return probation.changes.length > 1
+    ? `Roll back ${sayRequests(requestsIn(probation))}`
+    : `Roll back: ${head.title}`;
+}
+
+export function objectFor({ objects }: Probation, step: Step, id = subjectOf(step)): OnProbation | undefined {
+  return objects.find((object) => object.kind === kindOf(step) && object.id === id);
+}
+
+export function lastWritten({ written }: OnProbation): Policy | null {
+  return written.at(-1)?.state ?? null;
+}
+
+/** The step from one state of the object to another. None if it exists in neither. */
+export function stepBetween(
+  { kind, id, preview }: OnProbation,
+  before: Policy | null,
+  after: Policy | null,
+): Step[] {
+  const common = { kind, policyId: id, preview };
+  if (before && after) return [{ ...common, action: 'update', before, after }];
+  if (before) return [{ ...common, action: 'delete', before, after: null }];
+  return after ? [{ ...common, action: 'undelete', before: null, after }] : [];
+}
+
+/** The older baselines stay, and the deadline is that of `probation`. */
+export function takeIn(probation: Probation, older: Probation): void {
+  const head = probation.changes.at(-1);
+  if (head) head.formerDeadline = Math.min(head.formerDeadline ?? Infinity, older.deadline);
+  probation.changes = [...older.changes, ...probation.changes];
+  probation.objects.push(...older.objects.map((object) => ({ ...object, run: undefined })));
+}
+
+/** Notes that the bot may also have left the object with these users excluded. */
+export function alsoExcluding(object: OnProbation, userIds: readonly string[]): void {
+  for (const { request, state } of userIds.length ? [...object.written] : [])
+    object.written.push({ request, state: state && withUsersExcluded(state, userIds) });
+}
+
+/** What keeping it keeps. */
+export function wholeOf({ objects }: Probation): Step[] {
+  return objects.flatMap((object) => stepBetween(object, object.baseline, lastWritten(object)));
+}
+
+export function loosens(steps: readonly Step[]): boolean {
+  return ['loosens', 'mixed'].includes(
+    combine(steps.map(({ before, after }) => enforcedDirection(before, after))),
+  );
+}
+
+/** What a step, less its temporary exclusions, does to its object's probation if it has no rollback of its own. */
+export function effectOfStep({ before, after }: Step): ProbationShown['effect'] {
+  if (!after) return 'leaves';
+  if (!before) return 'keeps';
+  if (same(before, after)) return 'none';
+  const goesOff = after.state === DISABLED || before.state === ENABLED;
+  return goesOff && same(before, { ...after, state: before.state }) ? 'leaves' : 'keeps';
+}
+
+export function effectOf(
+  { effect }: Pick<ProbationShown, 'effect'>,
+  { confirmWithin }: Pick<Plan, 'confirmWithin'>,
+): ProbationShown['effect'] | 'joins' {
+  return effect !== 'none' && confirmWithin !== undefined ? 'joins' : effect;
+}
+
+/** What a card has to say of the probations that these steps, less their temporary exclusions, touch. */
+export function probationsTouched(open: readonly Probation[], steps: readonly Step[]): ProbationShown[] {
+  return open.flatMap((probation) => {
+    const touching = steps.filter((step) => objectFor(probation, step));
+    const effects = touching.map(effectOfStep);
+    const effect = (['keeps', 'leaves', 'none'] as const).find((each) => effects.includes(each));
+    if (!effect) return [];
+    const whole = probation.objects.flatMap((object) => {
+      const own = touching.find((step) => objectFor(probation, step) === object);
+      return stepBetween(object, object.baseline, own ? own.after : lastWritten(object));
+    });
+    const authors = probation.changes.flatMap((change) => change.authors);
+    return { requests: requestsIn(probation), authors, deadline: probation.deadline, effect, whole };
+  });
+}
+
+/** How the plan's card showed the probation that these requests are in, if it showed all of it. */
+export function shownOf(plan: Plan, requests: readonly number[]): ProbationShown | undefined {
+  const shown = plan.probations ?? [];
+  const known = shown.flatMap((each) => each.requests);
+  if (!requests.every((request) => known.includes(request))) return undefined;
+  return shown.find((each) => each.requests.some((request) => requests.includes(request)));
+}
+
+/** A request in a probation that these steps would keep or join, and that the plan's card did not show. */
+export function unseenIn(
+  open: readonly Probation[],
+  steps: readonly Step[],
+  plan: Plan,
+  own?: number,
+): number | undefined {
+  const known = [own, ...(plan.probations ?? []).flatMap(({ requests }) => requests)];
+  return probationsTouched(open, steps)
+    .filter((touched) => ['keeps', 'joins'].includes(effectOf(touched, plan)))
+    .flatMap(({ requests }) => requests)
+    .find((request) => !known.includes(request));
+}

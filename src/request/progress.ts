@@ -1,0 +1,132 @@
+// How far a request's steps have got, and when each is due.
+import { MINUTE, SECOND } from '../runtime/clock';
+import { count } from '../runtime/text/wording';
+import { isFinal, isInDoubt } from './outcome';
+import {
+  isOpen,
+  policyOf,
+  type ChangeRequest,
+  type EndStatus,
+  type Outcome,
+  type Plan,
+  type Progress,
+  type Step,
+} from './request';
+
+/** An approved change that could not be sent within this long of its time needs asking for again. */
+const APPLY_WINDOW = 30 * MINUTE;
+const OVERDUE_AFTER = 2 * MINUTE;
+
+export interface StepInProgress {
+  index: number;
+  step: Step;
+  outcome: Outcome;
+  /** Null for a create, until Graph has given the id. */
+  policyId: string | null;
+}
+
+/** Each step as it was or will be sent, beside its outcome. */
+export function stepsOf(request: ChangeRequest): StepInProgress[] {
+  return request.plan.steps.map((planned, index) => {
+    const outcome = request.progress.outcomes[index] ?? { state: 'waiting', sends: 0 };
+    const step = outcome.sent ?? planned;
+    return { index, step, outcome, policyId: step.policyId ?? outcome.createdId ?? null };
+  });
+}
+
+/** The object that a step changes or stands in for. Undefined for one that is new. */
+export function subjectOf(step: Step): string | undefined {
+  return step.action === 'create' ? step.replaces : step.policyId;
+}
+
+/** Stands for an object whose create has not been answered yet. */
+export function provisionalId(request: number, index: number): string {
+  return `new ${request} ${index}`;
+}
+
+export function isProvisional(id: string): boolean {
+  return id.startsWith('new ');
+}
+
+export function freshProgress({ steps }: Plan, expiresAt: number): Progress {
+  return { approvals: [], outcomes: steps.map(() => ({ state: 'waiting', sends: 0 })), expiresAt };
+}
+
+/** Whether this request has a write in doubt on the step's object or, for a new one, on its name. */
+export function holds(request: ChangeRequest, { step }: StepInProgress, now: number): boolean {
+  const subject = subjectOf(step);
+  return stepsOf(request).some((theirs) => {
+    const isNamesake =
+      step.action === 'create' && policyOf(theirs.step).displayName === step.after.displayName;
+    const isSame = subject !== undefined && [theirs.policyId, subjectOf(theirs.step)].includes(subject);
+    return isInDoubt(theirs.outcome, now) && (isSame || isNamesake);
+  });
+}
+
+export function setbacksOf({ progress }: ChangeRequest): string[] {
+  return [...new Set(progress.outcomes.flatMap(({ setback }) => setback?.message ?? []))];
+}
+
+/** How the request ends, if no step is left to send or verify. A partial run is never called applied. */
+export function resultOf(request: ChangeRequest): { status: EndStatus; note?: string } | undefined {
+  const steps = stepsOf(request);
+  if (!steps.every(({ outcome }) => isFinal(outcome))) return undefined;
+  const inState = (...states: string[]): typeof steps =>
+    steps.filter(({ outcome }) => states.includes(outcome.state));
+  const unfinished = inState('stale', 'failed');
+  const status =
+    unfinished.length === 0 ? 'applied' : inState('stale').length === steps.length ? 'stale' : 'failed';
+  const remarkable = [
+    ...unfinished.slice(0, 1),
+    ...inState('applied', 'unneeded').filter(({ outcome }) => outcome.remark),
+  ];
+  const { leftOut } = request.plan;
+  const note = [
+    steps.length > 1
+      ? `${inState('applied').length} of ${count(steps.length, 'step')} applied.`
+      : steps[0]?.outcome.detail,
+    ...(steps.length > 1 ? remarkable.slice(0, 5) : []).map(
+      ({ step, outcome }) => `${policyOf(step).displayName}: ${outcome.detail ?? ''}`,
+    ),
+    leftOut.length > 0 && `${count(leftOut.length, 'policy was', 'policies were')} left out of the request.`,
+  ];
+  return { status, note: note.filter(Boolean).join(' ') || undefined };
+}
+
+/** What a timer's run came to, once it has ended. */
+export function resultOfRun({
+  status,
+  progress: { outcomes },
+}: ChangeRequest): 'done' | 'idle' | 'partial' | 'undone' {
+  const written = outcomes.filter(({ state }) => state === 'applied');
+  if (written.length === 0) return status === 'applied' ? 'idle' : 'undone';
+  return status === 'applied' && !outcomes.some(({ partial }) => partial) ? 'done' : 'partial';
+}
+
+/** The steps that are still open have all met a setback, so waiting for them could take long. */
+export function hasRunItsCourse({ progress }: ChangeRequest): boolean {
+  return progress.outcomes.every((outcome) => isFinal(outcome) || outcome.setback);
+}
+
+/** What Graph's one call a second adds to a request of many steps. */
+export function timeToWrite({ steps }: Plan): number {
+  return (steps.length - 1) * 2 * SECOND;
+}
+
+export function overdueAt({ plan, progress }: ChangeRequest): number {
+  return (progress.startAt ?? 0) + OVERDUE_AFTER + timeToWrite(plan);
+}
+
+/** The last moment at which a request that starts at `start` may still be sent. A timer never runs out. */
+export function lastMomentFor({ exclusion, ends }: Plan, start: number): number {
+  if (ends) return Infinity;
+  return Math.min(start + APPLY_WINDOW, exclusion && 'at' in exclusion.end ? exclusion.end.at : Infinity);
+}
+
+export function dueAtOf(request: ChangeRequest): number | null {
+  const { expiresAt, startAt = 0, outcomes } = request.progress;
+  if (!isOpen(request)) return null;
+  if (request.status === 'pending') return expiresAt;
+  const open = outcomes.filter((outcome) => !isFinal(outcome));
+  return Math.min(...open.map(({ setback }) => setback?.until ?? startAt));
+}

@@ -1,0 +1,198 @@
+// What a request's card says of probations and leases: those that it touches, and those that it has set.
+import type { Core } from '../../changes/core';
+import { FRESH_SIGN_IN } from '../../changes/timers/keep';
+import { endOfLease, grantOf, lastGrantOf } from '../../request/lease';
+import { mayHaveLanded } from '../../request/outcome';
+import { effectOf, headOf, requestsIn, sayRequests, wholeOf, type Probation } from '../../request/probation';
+import { hasRunItsCourse, resultOfRun, setbacksOf, stepsOf, subjectOf } from '../../request/progress';
+import { isOpen, policyOf, type ChangeRequest, type Plan, type Step } from '../../request/request';
+import { sayDuration } from '../../runtime/text/duration';
+import { sayTime } from '../../runtime/text/time';
+import { someOf } from '../../runtime/text/wording';
+import type { Standing } from './status';
+
+export interface Timers {
+  /** Takes the place of the request's own standing. */
+  standing?: (words: string) => Standing;
+  warnings: string[];
+  lines: string[];
+  /** The whole difference from a baseline, where that is more than the request's own steps. */
+  wholes: { heading: string; steps: Step[]; isKept: boolean }[];
+  canKeep: boolean;
+  canEnd: boolean;
+  /** A timer has reversed it, or still will. */
+  isReversed: boolean;
+}
+
+export async function timersOf(core: Core, request: ChangeRequest): Promise<Timers> {
+  const timers: Timers = {
+    warnings: [],
+    lines: [],
+    wholes: [],
+    canKeep: false,
+    canEnd: false,
+    isReversed: false,
+  };
+  const { plan, progress } = request;
+  const hasBegun = progress.outcomes.some(mayHaveLanded);
+  if (plan.probations && isOpen(request) && !hasBegun)
+    sayTouched(timers, plan, await core.store.probations.open());
+  if (hasBegun && plan.confirmWithin !== undefined) await sayProbation(timers, core, request);
+  if (hasBegun && plan.exclusion) await sayLease(timers, core, request);
+  return timers;
+}
+
+function sayTouched(timers: Timers, plan: Plan, open: readonly Probation[]): void {
+  for (const shown of plan.probations ?? []) {
+    const probation = open.find((each) => requestsIn(each).includes(shown.requests[0] ?? 0));
+    if (!probation) continue;
+    const effect = effectOf(shown, plan);
+    const which = sayRequests(shown.requests);
+    const becomes = {
+      keeps: 'Applying this keeps that too, so nothing rolls back.',
+      joins: `This joins it: unless an approver presses Keep, all of it rolls back ${sayDuration(plan.confirmWithin ?? 0)} after this is applied.`,
+      leaves: `What this switches off or deletes is not rolled back.${shown.whole.length > plan.steps.length ? ' The rest still is.' : ''}`,
+      none: 'This does not change that.',
+    }[effect];
+    timers.warnings.push(
+      `On probation: the change of ${which} has not been kept yet, and rolls back on ${sayTime(probation.deadline, plan.zone)}. ${becomes}`,
+    );
+    if (effect === 'keeps' || effect === 'joins')
+      timers.wholes.push({
+        heading: `Together with ${which}`,
+        steps: shown.whole,
+        isKept: effect === 'keeps',
+      });
+  }
+}
+
+const rollsBack = (at: number, zone: string): string =>
+  `It will be rolled back on ${sayTime(at, zone)} unless an approver presses Keep. ${FRESH_SIGN_IN}`;
+const waiting = (words: string): Standing => ({ words: `${words}, waiting to be kept`, tone: 'warning' });
+const keptBy = (who: string): string => `Kept by ${who}, so it is not rolled back.`;
+
+async function sayProbation(timers: Timers, { store }: Core, request: ChangeRequest): Promise<void> {
+  const { number, plan } = request;
+  const probation = await store.probations.of(number);
+  if (!probation) return;
+  const { ending, objects, deadline } = probation;
+  const head = headOf(probation);
+  const ends = await Promise.all([...new Set([number, head])].map((each) => store.requests.endsOf(each)));
+  const runs = ends.flat().filter((run) => run.plan.ends?.kind === 'rollback' && run.status !== 'cancelled');
+  timers.lines.push(...runs.map(sayRun));
+  timers.isReversed = ending?.how !== 'kept';
+  if (ending?.how === 'kept') {
+    if (!plan.exclusion) timers.lines.push(keptBy(ending.by?.name ?? `request #${ending.request ?? ''}`));
+    if (!runs.some(({ progress }) => progress.outcomes.some(mayHaveLanded))) return;
+  }
+
+  const covered = [...objects.map(({ id }) => id), ...runs.flatMap((run) => run.plan.steps.map(subjectOf))];
+  const left = stepsOf(request).filter(
+    ({ step, outcome, policyId }) =>
+      outcome.state === 'applied' &&
+      !covered.includes(policyId ?? undefined) &&
+      !covered.includes(subjectOf(step)),
+  );
+  if (left.length && !plan.exclusion && ending?.how !== 'kept')
+    timers.lines.push(
+      `Not rolled back, as a later request has taken over: ${someOf(
+        left.map(({ step }) => `"${policyOf(step).displayName}"`),
+        5,
+      )}.`,
+    );
+  const others = requestsIn(probation).filter((each) => each !== number);
+  if (!ending && others.length)
+    timers.wholes.push({
+      heading: `Together with ${sayRequests(others)}`,
+      steps: wholeOf(probation),
+      isKept: false,
+    });
+
+  const results = runs.filter((run) => !isOpen(run)).map(resultOfRun);
+  const running = runs.filter((run) => objects.some((object) => object.run === run.number));
+  if (running.length) {
+    const isOverdue = running.some(({ progress }) => progress.alertedAt);
+    timers.standing = () =>
+      isOverdue
+        ? { words: 'The rollback is overdue', tone: 'attention' }
+        : { words: 'Rolling back', tone: 'warning' };
+    timers.canKeep = isOverdue && head === number;
+  } else if (!ending) {
+    timers.standing = waiting;
+    timers.lines.push(
+      head === number
+        ? rollsBack(deadline, plan.zone)
+        : `Request #${head} has joined it. Both are rolled back on ${sayTime(deadline, plan.zone)} unless an approver keeps that one.`,
+    );
+    timers.canKeep = head === number && hasRunItsCourse(request);
+  } else if (results.some((result) => result === 'done' || result === 'partial')) {
+    const isWhole =
+      left.length === 0 &&
+      ending.how !== 'kept' &&
+      !results.includes('partial') &&
+      !results.includes('undone');
+    timers.standing = () =>
+      isWhole
+        ? { words: 'Rolled back', tone: 'warning' }
+        : { words: 'Rolled back only in part', tone: 'attention' };
+  } else if (results.includes('undone'))
+    timers.standing = (words) => ({ words: `${words}, and the rollback met a conflict`, tone: 'attention' });
+}
+
+function sayRun(run: ChangeRequest): string {
+  const { number, plan, progress } = run;
+  const what = plan.ends?.kind === 'rollback' ? 'The rollback' : 'The end of the exclusion';
+  if (isOpen(run)) return [`${what} is under way (request #${number}).`, ...setbacksOf(run)].join(' ');
+  const said = {
+    done: `Nobody kept it, so it was rolled back (request #${number}).`,
+    partial: `Nobody kept it, and only a part could be rolled back (request #${number}).`,
+    idle: `${what} had nothing to write.`,
+    undone: `${what} could not be carried out (request #${number}).`,
+  }[resultOfRun(run)];
+  return `${said} ${progress.ending?.note ?? ''}`.trim();
+}
+
+async function sayLease(
+  timers: Timers,
+  { store, clock }: Core,
+  { number, plan }: ChangeRequest,
+): Promise<void> {
+  const leases = (await store.leases.everOn(plan.steps[0]?.policyId ?? '')).filter((each) =>
+    grantOf(each, number),
+  );
+  const lease = leases.find(({ ending }) => !ending) ?? leases.at(-1);
+  const grant = lease && grantOf(lease, number);
+  if (!lease || !grant) return;
+  const { ending } = lease;
+  const [last, endsAt] = [lastGrantOf(lease), endOfLease(lease)];
+  timers.isReversed = true;
+  if (grant.keptBy) timers.lines.push(keptBy(grant.keptBy.name));
+  if (grant.lapsed)
+    timers.standing = () => ({
+      words: ending || endsAt > clock.now() ? 'Rolled back' : 'Rolling back',
+      tone: 'warning',
+    });
+  if (grant.keepBy && !ending && !timers.standing) {
+    Object.assign(timers, { standing: waiting, canKeep: true });
+    timers.lines.push(rollsBack(grant.keepBy, plan.zone));
+  }
+
+  const run = lease.run && (await store.requests.get(lease.run));
+  timers.canEnd = !ending && endsAt > clock.now();
+  if (run) timers.lines.push(sayRun(run));
+  else if (ending?.how === 'lasting')
+    timers.lines.push('The exclusion stays for good: the lockout guard or a rollback needs it.');
+  else if (ending) {
+    const wasEarly = grant.lapsed ?? (ending.how === 'removed' && ending.at < endsAt);
+    timers.lines.push(
+      wasEarly
+        ? 'The exclusion has been taken out of the policy before its end.'
+        : 'The exclusion has ended.',
+    );
+  } else if (grant.keepBy && grant.endsAt > endsAt)
+    timers.lines.push(`If it is kept, the exclusion ends on ${sayTime(grant.endsAt, plan.zone)}.`);
+  else
+    timers.lines.push(
+      `The exclusion ends on ${sayTime(endsAt, plan.zone)}${last === grant ? '' : `, with that of request #${last.request}`}.`,
+    );
+}
