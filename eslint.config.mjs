@@ -6,6 +6,7 @@ import ts from 'typescript-eslint';
 /** A folder may import only from the folders after it. */
 const LAYERS =
   'cli teams chat commands views insight changes access graph store request policy runtime'.split(' ');
+const STAGES = 'apply plan review timers kinds'.split(' ');
 
 const TEAMS_SDK = { regex: '^(botbuilder|botframework-|restify)', message: 'Only src/teams uses these.' };
 const WRITER = { regex: '/policy-writer$', message: 'Every write goes through src/changes.' };
@@ -46,6 +47,13 @@ export default defineConfig(
       ...(layer === 'teams' ? [] : [TEAMS_SDK]),
       ...(['cli', 'changes', 'graph'].includes(layer) ? [] : [WRITER]),
       ...(['request', 'policy'].includes(layer) ? [NO_IO] : []),
+    ]),
+  ),
+  // Within src/changes, a folder may import only from the folders after it.
+  STAGES.map((stage, index) =>
+    forbid(`changes/${stage}`, [
+      folders([...LAYERS.slice(0, LAYERS.indexOf('changes')), 'sandbox', ...STAGES.slice(0, index)]),
+      TEAMS_SDK,
     ]),
   ),
   // The sandbox shares no logic with the bot, so that it can catch the bot's mistakes. Role ids are only facts.

@@ -1,19 +1,11 @@
 import type { Access, Standing } from '../access/access';
 import type { Tenant } from '../graph/tenant';
+import type { Rules } from '../request/limits';
 import type { Actor } from '../request/request';
 import type { Clock } from '../runtime/clock';
 import type { Log } from '../runtime/log';
 import type { Metrics } from '../runtime/metrics';
 import type { Store } from '../store/store';
-
-export interface Rules {
-  approvals: number;
-  selfApproval: boolean;
-  requestLifetime: number;
-  longestExclusion: number;
-  /** Ids or sign-in names. */
-  breakGlass: readonly string[];
-}
 
 /** What every part of the write path is given. It can read the tenant; only the worker can write to it. */
 export interface Core {

@@ -1,46 +1,13 @@
+import { breakGlassGroups, readBreakGlass } from '../access/break-glass';
 import type { Account } from '../graph/directory/people';
-import { isGraphFault } from '../graph/transport/graph-fault';
 import { listAt } from '../policy/json';
 import { exposureTo, type BreakGlassAccount, type Exposure } from '../policy/lockout';
 import { ENABLED, type Policy } from '../policy/policy';
+import { Lockout } from '../request/refusals';
 import type { Step } from '../request/request';
 import { Refusal } from '../runtime/refusal';
 import { someOf } from '../runtime/text/wording';
 import type { Core } from './core';
-import { Lockout } from './refusals';
-
-/** One configured account, read afresh. If it is not in the directory it is refused, never skipped. */
-export async function readBreakGlassAccount({ tenant }: Core, user: string): Promise<Account> {
-  const account = await tenant.people.get(user);
-  if (account) return account;
-  throw new Refusal(
-    `The break-glass account "${user}" is not in the directory.`,
-    'Correct BREAK_GLASS_USERS.',
-  );
-}
-
-export function readBreakGlass(core: Core): Promise<Account[]> {
-  return Promise.all(core.rules.breakGlass.map((user) => readBreakGlassAccount(core, user)));
-}
-
-/** Of the groups that these policies include, those that hold break-glass accounts and nobody else. */
-export async function breakGlassGroups(
-  { tenant }: Pick<Core, 'tenant'>,
-  policies: readonly Policy[],
-  accounts: readonly Account[],
-): Promise<Set<string>> {
-  const included = new Set(policies.flatMap((policy) => listAt(policy, 'conditions.users.includeGroups')));
-  const own = new Set<string>();
-  for (const group of [...included].filter((id) => accounts.some(({ memberOf }) => memberOf.has(id)))) {
-    // A group that cannot be listed, other than for the moment, is taken to hold other people too.
-    const members = await tenant.people.membersOfGroup(group, accounts.length).catch((error: unknown) => {
-      if (isGraphFault(error) && error.passes) throw error;
-      return undefined;
-    });
-    if (members?.every((member) => accounts.some(({ id }) => id === member))) own.add(group);
-  }
-  return own;
-}
 
 type Exposed = Exposure & { name: string };
 

@@ -19,7 +19,7 @@ export async function workOnce(core: Core, writing: Writing): Promise<boolean> {
   } catch (error) {
     // Put back, so that one request that keeps throwing cannot starve the others.
     core.log.error({ err: error, request: due.number }, 'Applying a request failed');
-    await putOff(core, due, undefined, 'The bot met an internal error, and will look again.');
+    await putOff(core, due, 'The bot met an internal error, and will look again.');
   }
   return true;
 }

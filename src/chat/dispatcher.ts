@@ -1,8 +1,8 @@
 import { AccessRefusal } from '../access/access';
-import { NothingToDo, Overtaken } from '../changes/refusals';
 import { inputFromCard, type Input } from '../commands/arguments/input';
 import type { Call, Command, Place, Services } from '../commands/command';
 import { isObject } from '../policy/json';
+import { NothingToDo, Overtaken } from '../request/refusals';
 import type { Actor } from '../request/request';
 import { HOUR } from '../runtime/clock';
 import { Refusal } from '../runtime/refusal';

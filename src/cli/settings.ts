@@ -1,9 +1,9 @@
 import { unescape } from 'node:querystring';
 import { z } from 'zod';
 import type { RoleGroups } from '../access/roles';
-import type { Rules } from '../changes/core';
 import type { AppIdentity } from '../graph/transport/credential';
 import { isGuid } from '../policy/json';
+import type { Rules } from '../request/limits';
 import { DAY, MINUTE, SECOND } from '../runtime/clock';
 import { isLoopback } from '../runtime/loopback';
 import { Refusal } from '../runtime/refusal';

@@ -3,7 +3,7 @@ import type { Caller, Core } from '../changes/core';
 import type { PolicyFile } from '../policy/files/read';
 import type { Template } from '../policy/templates';
 import type { Address } from '../request/address';
-import type { Offer } from '../store/tables/posts';
+import type { Offer } from '../request/notice';
 import type { View } from '../views/view';
 import type { Input, OptionKinds } from './arguments/input';
 

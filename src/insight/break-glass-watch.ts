@@ -1,15 +1,16 @@
+import { breakGlassGroups, readBreakGlassAccount } from '../access/break-glass';
 import type { Core } from '../changes/core';
-import { breakGlassGroups, readBreakGlassAccount } from '../changes/guard';
 import type { Account } from '../graph/directory/people';
 import { withoutExclusionsOf } from '../policy/change/selectors';
 import { exposureTo, type BreakGlassAccount } from '../policy/lockout';
 import { ENABLED, type SavedPolicy } from '../policy/policy';
-import { leasesOn } from '../request/lease';
+import { leasesOn } from '../request/lease/lease';
+import type { Notice } from '../request/notice';
 import { explain } from '../runtime/fault';
 import { Refusal } from '../runtime/refusal';
 import { someOf } from '../runtime/text/wording';
 import type { NoteKey } from '../store/tables/notes';
-import { APPROVALS_ADDRESS, WATCH_ADDRESS, type Notice } from '../store/tables/posts';
+import { APPROVALS_ADDRESS, WATCH_ADDRESS } from '../store/tables/posts';
 
 const ALERTED: NoteKey<string[]> = { key: 'break-glass-alerted' };
 

@@ -1,6 +1,6 @@
+import { readBreakGlass } from '../access/break-glass';
 import { ROLES } from '../access/roles';
 import type { Core } from '../changes/core';
-import { readBreakGlass } from '../changes/guard';
 import {
   DIRECTORY_PERMISSION,
   LOG_PERMISSION,

@@ -1,5 +1,4 @@
 // From policies in files to the steps that would bring them into this tenant.
-import { changesNothing, createStep, updateStep } from '../changes/kinds/policy-steps';
 import type { Proposal } from '../changes/plan/proposal';
 import type { Snapshot } from '../graph/mirror/snapshot';
 import { withoutExclusionsOf } from '../policy/change/selectors';
@@ -9,8 +8,9 @@ import { same } from '../policy/json';
 import type { NamedLocation } from '../policy/named-location';
 import { NOUNS } from '../policy/names';
 import { contentHash, REPORT_ONLY, type Policy, type SavedPolicy } from '../policy/policy';
-import { excludes } from '../request/lease';
+import { excludes } from '../request/lease/lease';
 import type { Plan, Step } from '../request/request';
+import { changesNothing, createStep, updateStep } from '../request/steps/build';
 import { groupBy } from '../runtime/group-by';
 import { count, someOf } from '../runtime/text/wording';
 

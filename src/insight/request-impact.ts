@@ -1,7 +1,6 @@
 // The impact line on an approval card.
+import { amend } from '../changes/amend';
 import type { Core } from '../changes/core';
-import { amend } from '../changes/ledger';
-import { markImpact, takeImpact } from '../changes/review/assessment';
 import type { Account } from '../graph/directory/people';
 import { isGraphFault } from '../graph/transport/graph-fault';
 import { Replay } from '../policy/evaluate/replay/replay';
@@ -10,8 +9,9 @@ import { whatIf } from '../policy/evaluate/verdict';
 import { APP_IDS } from '../policy/fields/well-known';
 import { asText, type JsonObject } from '../policy/json';
 import type { Policy, SavedPolicy } from '../policy/policy';
-import { stepsOf } from '../request/progress';
 import type { ChangeRequest, ImpactLine } from '../request/request';
+import { markImpact, takeImpact } from '../request/review/findings';
+import { stepsOf } from '../request/steps/progress';
 import { explain } from '../runtime/fault';
 import { someOf } from '../runtime/text/wording';
 import { DirectoryReplay, sayAmount, sayBasis, sayWindow, scanSignIns } from './sign-in-scan';
@@ -60,7 +60,7 @@ export async function addNextImpactLine(core: Core): Promise<boolean> {
     core.log.error({ err: error, request: request.number }, 'Replaying sign-ins failed');
     return { summary: 'not available, as the replay failed. Approval still works.', warnings: [] };
   });
-  await amend(core, request.number, (ledger) => takeImpact(core, ledger, { ...line, of }));
+  await amend(core, request.number, (ledger) => takeImpact(ledger, { ...line, of }, core.rules));
   return true;
 }
 

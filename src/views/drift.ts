@@ -1,6 +1,6 @@
 import type { Core } from '../changes/core';
 import { sayState } from '../policy/describe';
-import { excludes, wasInForce } from '../request/lease';
+import { excludes, wasInForce } from '../request/lease/lease';
 import { sayTime } from '../runtime/text/time';
 import type { Source, Version } from '../store/tables/versions';
 import { differenceFacts, fact, pagedFacts, policyFacts, type Fact } from './layouts/facts';

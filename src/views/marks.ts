@@ -1,8 +1,8 @@
 // Wherever a policy is shown, a temporary exclusion is marked with its end.
 import { Snapshot } from '../graph/mirror/snapshot';
 import { withEnds, type Names } from '../policy/names';
-import { endOfLease, type Lease } from '../request/lease';
-import { headOf, requestsIn, sayRequests } from '../request/probation';
+import { endOfLease, type Lease } from '../request/lease/lease';
+import { headOf, requestsIn, sayRequests } from '../request/probation/probation';
 import { sayTime } from '../runtime/text/time';
 
 /** The names for one policy, given the leases on it. */

@@ -1,9 +1,9 @@
-import { Lockout, NothingToDo } from '../changes/refusals';
 import type { Json, JsonObject } from '../policy/json';
+import type { Offer } from '../request/notice';
+import { Lockout, NothingToDo } from '../request/refusals';
 import { Fault } from '../runtime/fault';
 import { correlationId } from '../runtime/log';
 import { UnresolvedName, type Refusal } from '../runtime/refusal';
-import type { Offer } from '../store/tables/posts';
 import { listView } from './layouts/list';
 import { button, noticeView, type View } from './view';
 

@@ -1,7 +1,7 @@
 // What commands return: the name of a template in cards/, and its data. Every text in the data is shown as text.
 import type { JsonObject } from '../policy/json';
+import type { Notice, Offer } from '../request/notice';
 import { shorten } from '../runtime/text/wording';
-import type { Notice, Offer } from '../store/tables/posts';
 
 export const CARDS = [
   'details',

@@ -146,8 +146,8 @@ test('of the instances that want a slot at once, one gets it', async () => {
 
 test('a slot can be put off but not brought forward, and survives a clock put back', async () => {
   const { counters } = await fixture.open();
-  await counters.delaySlot('graph', NOW + 5000);
-  await counters.delaySlot('graph', NOW);
+  await counters.raise('graph', NOW + 5000);
+  await counters.raise('graph', NOW);
   expect(await counters.claimSlot('graph', NOW, 1000)).toBe(6000);
   expect(await counters.claimSlot('graph', NOW - 3_600_000, 1000)).toBe(0);
 });

@@ -1,4 +1,4 @@
-import { endOfLease, lastGrantOf } from '../../src/request/lease';
+import { endOfLease, lastGrantOf } from '../../src/request/lease/lease';
 import type { Records } from '../../src/store/store';
 
 /** When the worker next has something to do. Call it after the worker has done all that is due at `now`. */

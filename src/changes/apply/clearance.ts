@@ -2,21 +2,22 @@
 import { lagsBehind } from '../../graph/mirror/read-lag';
 import { without } from '../../policy/change/diff';
 import { same } from '../../policy/json';
-import { temporaryIn } from '../../request/lease';
-import { isOver } from '../../request/probation';
-import { lastMomentFor, setbacksOf, subjectOf, type StepInProgress } from '../../request/progress';
+import { temporaryIn } from '../../request/lease/lease';
+import { isOver } from '../../request/probation/probation';
+import { Outdated } from '../../request/refusals';
 import type { ChangeRequest, Outcome, Step } from '../../request/request';
+import { bringBackStep, changesNothing } from '../../request/steps/build';
+import type { Move } from '../../request/steps/moves';
+import { lastMomentFor, setbacksOf, subjectOf, type StepInProgress } from '../../request/steps/progress';
 import { explain } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';
 import type { Core } from '../core';
 import { Guard } from '../guard';
 import { adapterFor } from '../kinds';
 import { objectIn, type Reading } from '../kinds/adapter';
-import { bringBackStep, changesNothing } from '../kinds/policy-steps';
-import { Outdated } from '../refusals';
 import { judge } from '../review/assessment';
 import { aimTimer } from '../timers/aim';
-import { moveStep, putOff, type Move } from './outcomes';
+import { moveStep, putOff } from './outcomes';
 
 export type Cleared = { step: Step } & Pick<
   Outcome,
@@ -36,7 +37,7 @@ export async function clear(
   const current = objectIn(reading, subjectOf(planned));
   if (planned.policyId) {
     if (lagsBehind(current, mirror.latest.entry(planned.policyId), core.clock.now()))
-      return void (await putOff(core, request, [item], 'Graph still shows an older version of the policy.'));
+      return void (await putOff(core, request, 'Graph still shows an older version of the policy.', [item]));
     // The version that is about to be replaced is stored first.
     await mirror.record([{ id: planned.policyId, read: current }], reading.known);
   }

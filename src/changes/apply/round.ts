@@ -1,7 +1,7 @@
 import { GraphFault, isGraphFault } from '../../graph/transport/graph-fault';
-import { isFinal } from '../../request/outcome';
-import { holds, stepsOf, type StepInProgress } from '../../request/progress';
 import { kindOf, type ChangeRequest } from '../../request/request';
+import { isFinal } from '../../request/steps/outcome';
+import { holds, stepsOf, type StepInProgress } from '../../request/steps/progress';
 import { SECOND } from '../../runtime/clock';
 import { explain } from '../../runtime/fault';
 import type { Core } from '../core';
@@ -73,7 +73,7 @@ async function stepsToTake(core: Core, request: ChangeRequest): Promise<StepInPr
   const free: StepInProgress[] = [];
   for (const item of waiting) {
     const holder = others.find((other) => other.number !== request.number && holds(other, item, now));
-    if (holder) await putOff(core, request, [item], `It is waiting for request #${holder.number} to finish.`);
+    if (holder) await putOff(core, request, `It is waiting for request #${holder.number} to finish.`, [item]);
     else free.push(item);
   }
   return [...alike.filter(({ outcome }) => outcome.state !== 'waiting'), ...free];
@@ -93,7 +93,7 @@ async function meetFault(
   await putOff(
     core,
     request,
-    steps.filter((item) => !fails(item)),
     detail,
+    steps.filter((item) => !fails(item)),
   );
 }

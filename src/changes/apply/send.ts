@@ -1,13 +1,14 @@
 import { PolicyWriter } from '../../graph/policy-writer';
 import { GraphFault, isGraphFault } from '../../graph/transport/graph-fault';
-import type { StepInProgress } from '../../request/progress';
 import type { ChangeRequest } from '../../request/request';
+import type { Move } from '../../request/steps/moves';
+import type { StepInProgress } from '../../request/steps/progress';
 import { MINUTE, SECOND } from '../../runtime/clock';
 import { explain } from '../../runtime/fault';
 import type { Core } from '../core';
 import { adapterFor } from '../kinds';
 import type { Cleared } from './clearance';
-import { moveStep, putOff, type Move } from './outcomes';
+import { moveStep, putOff } from './outcomes';
 
 /** How long after a write has ended, one way or another, Graph is given to show it before it is sent again. */
 const SETTLING_TIME = 30 * SECOND;
@@ -40,12 +41,9 @@ export async function send(
   await writer.turn();
   if (!(await store.leads())) return false;
   if (clock.now() > sendBy) {
-    await putOff(
-      core,
-      request,
-      [item],
-      'Graph is slow, so the policy has to be read again before it is written.',
-    );
+    await putOff(core, request, 'Graph is slow, so the policy has to be read again before it is written.', [
+      item,
+    ]);
     return false;
   }
 

@@ -1,8 +1,8 @@
 import { lagsBehind, LONGEST_LAG } from '../../graph/mirror/read-lag';
 import { same } from '../../policy/json';
 import type { SavedPolicy } from '../../policy/policy';
-import type { StepInProgress } from '../../request/progress';
 import type { ChangeRequest, Step } from '../../request/request';
+import type { StepInProgress } from '../../request/steps/progress';
 import type { Source } from '../../store/tables/versions';
 import type { Core } from '../core';
 import { adapterFor } from '../kinds';
@@ -57,8 +57,8 @@ export async function verify(
     await putOff(
       core,
       request,
-      [item],
       isAccepted ? 'Graph accepted the change but does not show it yet.' : (outcome.detail ?? interrupted),
+      [item],
     );
   } else if (isOlder && !isAccepted) {
     const again = request.plan.ends !== undefined || outcome.sends < MOST_SENDS_WITHOUT_AN_ANSWER;

@@ -4,8 +4,8 @@ import type { PolicyWriter } from '../../graph/policy-writer';
 import type { GraphFault } from '../../graph/transport/graph-fault';
 import type { Names } from '../../policy/names';
 import type { Policy, SavedPolicy } from '../../policy/policy';
-import type { StepInProgress } from '../../request/progress';
 import type { Step } from '../../request/request';
+import type { StepInProgress } from '../../request/steps/progress';
 import type { Core } from '../core';
 
 /** One look at the tenant, shared by the steps that it verifies and the steps that it clears to go. */
@@ -24,8 +24,8 @@ export interface Adapter<T = Policy> {
   read(core: Core, steps: readonly StepInProgress[]): Promise<Reading>;
   /** Sends once. Returns the id of an object that it created. */
   write(writer: PolicyWriter, step: Step, signal: AbortSignal): Promise<string | undefined>;
-  /** The one form in which two states that mean the same are equal. */
-  normalise(state: T): T;
+  /** The step as Graph will keep it. */
+  normalise(step: Step): Step;
   /** Why Graph would refuse the step. */
   validate(step: Step): string[];
   /** The step in words, a line for each field. */

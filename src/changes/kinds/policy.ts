@@ -5,15 +5,15 @@ import { asGraphKeeps, missingFrom } from '../../policy/change/patch';
 import { problemsWithChange } from '../../policy/change/validate';
 import { describe } from '../../policy/describe';
 import type { Names } from '../../policy/names';
-import type { StepInProgress } from '../../request/progress';
 import { policyOf, type Step } from '../../request/request';
+import type { StepInProgress } from '../../request/steps/progress';
 import type { Core } from '../core';
 import type { Adapter, Reading } from './adapter';
 
 export const POLICY_ADAPTER: Adapter = {
   read,
   write: (writer, step, signal) => writer.write(step, signal),
-  normalise: (policy) => asGraphKeeps(policy),
+  normalise: (step) => (step.after ? { ...step, after: asGraphKeeps(step.after, step.before) } : step),
   validate: ({ before, after }) => problemsWithChange(before, after),
   describe: sayStep,
   differences: (one, other) => diff(asGraphKeeps(one), asGraphKeeps(other)).map(({ field }) => field.label),

@@ -1,12 +1,12 @@
 // Planning with temporary exclusions.
 import { targetsPeople, withUsersExcluded } from '../../policy/change/selectors';
 import type { SavedPolicy } from '../../policy/policy';
-import { excludes, lastGrantOf, leasesOn } from '../../request/lease';
+import { excludes, lastGrantOf, leasesOn } from '../../request/lease/lease';
+import { NothingToDo } from '../../request/refusals';
 import type { Exclusion } from '../../request/request';
+import { updateStep } from '../../request/steps/build';
 import { Refusal } from '../../runtime/refusal';
 import type { Core } from '../core';
-import { updateStep } from '../kinds/policy-steps';
-import { NothingToDo } from '../refusals';
 import type { Proposal } from './proposal';
 
 export async function proposeExclusion(

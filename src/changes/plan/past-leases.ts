@@ -1,11 +1,11 @@
 // An earlier state may hold entries that were temporary. No write brings one back: only soft delete does, lease and all.
 import { withoutExclusionsOf } from '../../policy/change/selectors';
 import { same } from '../../policy/json';
-import { excludes, wasInForce, type Lease } from '../../request/lease';
-import { subjectOf } from '../../request/progress';
+import { excludes, wasInForce, type Lease } from '../../request/lease/lease';
 import { policyOf, type Step } from '../../request/request';
+import { usersNewlyExcluded } from '../../request/steps/build';
+import { subjectOf } from '../../request/steps/progress';
 import type { Core } from '../core';
-import { usersNewlyExcluded } from '../kinds/policy-steps';
 
 export async function withoutPastLeases(
   core: Core,

@@ -1,14 +1,14 @@
+import { readBreakGlass } from '../../access/break-glass';
 import { missingForWrites } from '../../graph/permissions';
 import { POLICY_CAP } from '../../graph/policy-reader';
 import { withUsersExcluded } from '../../policy/change/selectors';
 import { exposureTo } from '../../policy/lockout';
+import { NothingToDo } from '../../request/refusals';
 import { policyOf, type Actor, type Exclusion, type Plan, type Step } from '../../request/request';
+import { changesNothing, createStep } from '../../request/steps/build';
 import { Refusal } from '../../runtime/refusal';
 import type { Core } from '../core';
-import { readBreakGlass } from '../guard';
 import { adapterFor } from '../kinds';
-import { changesNothing, createStep } from '../kinds/policy-steps';
-import { NothingToDo } from '../refusals';
 import { withoutPastLeases } from './past-leases';
 
 /** What a command wants done, before any check. */
@@ -41,7 +41,7 @@ export async function vet(core: Core, proposal: Proposal, excludeBreakGlass: boo
   const steps: Step[] = [];
   let [room, refused] = [POLICY_CAP.highest - core.tenant.mirror.latest.policies.length, leftOut.length > 0];
 
-  for (const step of wanted) {
+  for (const step of wanted.map((each) => adapterFor(each).normalise(each))) {
     const name = policyOf(step).displayName;
     // Extending an exclusion changes only when it ends.
     if (changesNothing(step) && !proposal.exclusion) {

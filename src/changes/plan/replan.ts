@@ -2,13 +2,13 @@
 import { allows } from '../../access/roles';
 import { same } from '../../policy/json';
 import type { SavedPolicy } from '../../policy/policy';
-import { authorsOf } from '../../request/approval';
-import { stepsOf } from '../../request/progress';
 import { isOpen, policyOf, type ChangeRequest, type Step } from '../../request/request';
+import { authorsOf } from '../../request/review/approval';
+import { aimAt, reversalOf } from '../../request/steps/build';
+import { stepsOf } from '../../request/steps/progress';
 import { Refusal } from '../../runtime/refusal';
+import { amend } from '../amend';
 import type { Core } from '../core';
-import { aimAt, reversalOf } from '../kinds/policy-steps';
-import { amend } from '../ledger';
 import { proposeExclusion } from './exclusions';
 import type { Proposal, Vetted } from './proposal';
 import { submit, type Terms } from './submit';

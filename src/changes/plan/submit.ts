@@ -3,19 +3,20 @@ import { isGraphFault } from '../../graph/transport/graph-fault';
 import { enforcedDirection } from '../../policy/change/direction';
 import { REPORT_ONLY } from '../../policy/policy';
 import type { Address } from '../../request/address';
-import { distinct } from '../../request/approval';
 import { digestOf, openKeyOf } from '../../request/digest';
-import { excludes, forGood, temporaryIn } from '../../request/lease';
-import { probationsTouched } from '../../request/probation';
-import { freshProgress, lastMomentFor } from '../../request/progress';
+import { excludes, forGood, temporaryIn } from '../../request/lease/lease';
+import { Ledger } from '../../request/ledger';
+import { checkTiming, expiryOf } from '../../request/limits';
+import { probationsTouched } from '../../request/probation/probation';
 import type { ChangeRequest, Plan, Step } from '../../request/request';
+import { distinct } from '../../request/review/approval';
+import { freshProgress } from '../../request/steps/progress';
 import { explain } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';
+import { storeNotes } from '../amend';
 import type { Caller, Core } from '../core';
 import { Guard } from '../guard';
-import { Ledger } from '../ledger';
 import { assess } from '../review/assessment';
-import { checkTiming } from './limits';
 import { vet, type Proposal } from './proposal';
 import { summarise } from './summary';
 
@@ -51,10 +52,7 @@ export async function submit(core: Core, proposal: Proposal, terms: Terms): Prom
     ...plan.steps.flatMap(({ before, after }) => [before, after]),
   );
   const createdAt = clock.now();
-  const expiresAt = Math.min(
-    createdAt + core.rules.requestLifetime,
-    lastMomentFor(plan, plan.at ?? Infinity),
-  );
+  const expiresAt = expiryOf(plan, createdAt, core.rules);
   const enforces = plan.steps.some(({ before, after }) => enforcedDirection(before, after) !== 'neutral');
   return store.transaction(async (records) => {
     const { request, isNew } = await records.requests.add(
@@ -71,9 +69,15 @@ export async function submit(core: Core, proposal: Proposal, terms: Terms): Prom
       openKey,
     );
     if (isNew) {
-      const ledger = new Ledger(request, records, createdAt);
-      await ledger.audit('requested', summarise(plan, names));
-      if (plan.approvals > 0) await ledger.tellApprovers({ kind: 'request', number: request.number });
+      const ledger = new Ledger(request, createdAt, {
+        probations: [],
+        leases: [],
+        lastNumber: request.number,
+      });
+      ledger.audit('requested', summarise(plan, names));
+      if (plan.approvals > 0)
+        ledger.posts.push({ to: 'approvers', content: { kind: 'request', number: request.number } });
+      await storeNotes(records, ledger);
     }
     return request;
   });

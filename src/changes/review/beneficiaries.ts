@@ -4,9 +4,9 @@ import { normalise } from '../../policy/fields/normalise';
 import { same, valueAt, withValue } from '../../policy/json';
 import type { Policy } from '../../policy/policy';
 import type { Actor, Plan, Step } from '../../request/request';
+import { usersNewlyExcluded } from '../../request/steps/build';
 import { someOf } from '../../runtime/text/wording';
 import type { Core } from '../core';
-import { usersNewlyExcluded } from '../kinds/policy-steps';
 
 const MOST_NAMED_USERS = 50;
 

@@ -2,12 +2,12 @@
 import { without } from '../../policy/change/diff';
 import { referencesAdded } from '../../policy/fields/contents';
 import { nameOf, NOUNS, type Reference } from '../../policy/names';
-import { temporaryIn } from '../../request/lease';
-import { subjectOf } from '../../request/progress';
+import { temporaryIn } from '../../request/lease/lease';
 import type { Plan } from '../../request/request';
+import { usersNewlyExcluded } from '../../request/steps/build';
+import { subjectOf } from '../../request/steps/progress';
 import { count, someOf } from '../../runtime/text/wording';
 import type { Core } from '../core';
-import { usersNewlyExcluded } from '../kinds/policy-steps';
 
 const MOST_OBJECTS_COMPARED = 20;
 

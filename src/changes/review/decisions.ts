@@ -2,19 +2,22 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { allows } from '../../access/roles';
 import { isGraphFault } from '../../graph/transport/graph-fault';
-import { authorsOf, barredFrom, isAuthorised, rulesOf } from '../../request/approval';
-import { mayHaveLanded } from '../../request/outcome';
+import { end } from '../../request/ending';
+import { endLeaseNow, leaseFrom } from '../../request/lease/expiry';
+import type { Ledger } from '../../request/ledger';
+import { keepBy } from '../../request/probation/keep';
+import { NotFired, Overtaken } from '../../request/refusals';
 import { isOpen, type Actor, type ChangeRequest } from '../../request/request';
+import { authorsOf, barredFrom, isAuthorised, rulesOf } from '../../request/review/approval';
+import { actOn, showAgain, type Findings } from '../../request/review/findings';
+import { mayHaveLanded } from '../../request/steps/outcome';
 import { MINUTE } from '../../runtime/clock';
 import { Refusal } from '../../runtime/refusal';
 import { sayDuration } from '../../runtime/text/duration';
+import { amend, storedRequest } from '../amend';
 import type { Caller, Core } from '../core';
-import { end } from '../ending';
 import { Guard } from '../guard';
-import { amend, storedRequest, type Ledger } from '../ledger';
-import { NotFired, Overtaken } from '../refusals';
-import { keepIn } from '../timers/keep';
-import { actOn, reassess, showAgain, type Findings } from './assessment';
+import { reassess } from './assessment';
 import { exempts } from './beneficiaries';
 
 /** All that a card says about its request. */
@@ -51,21 +54,17 @@ function requirePending(request: ChangeRequest, now: number): void {
   if (now >= progress.expiresAt) throw new Overtaken(number, `Request #${number} has expired.`);
 }
 
-function decide(
-  core: Core,
-  ticket: Ticket,
-  decision: (ledger: Ledger) => Promise<void>,
-): Promise<ChangeRequest> {
+function decide(core: Core, ticket: Ticket, decision: (ledger: Ledger) => void): Promise<ChangeRequest> {
   return amend(core, ticket.number, (ledger) => {
     requireMatch(ledger.request, ticket);
     requirePending(ledger.request, ledger.now);
-    return decision(ledger);
+    decision(ledger);
   });
 }
 
 /** Teams gives a click a few seconds. What cannot be read in that time is left to the start, which waits for it. */
 async function findingsInTime(core: Core, request: ChangeRequest): Promise<Findings> {
-  const none = { lapsed: [], warnings: [] };
+  const none = { lapsed: [], warnings: [], enforced: core.tenant.mirror.latest.enforced };
   const findings = reassess(core, request, new Guard(core)).catch((error: unknown) => {
     if (isGraphFault(error)) return none;
     throw error;
@@ -84,16 +83,16 @@ async function assent(
   requirePending(shown, core.clock.now());
   check(shown);
   const findings = await findingsInTime(core, shown);
-  const decided = await decide(core, ticket, async (ledger) => {
+  const decided = await decide(core, ticket, (ledger) => {
     const { request, now } = ledger;
     const { plan, progress, digest } = request;
     const remarks = check(request);
-    await actOn(core, ledger, findings);
+    actOn(ledger, findings, core.rules);
     if (request.status !== 'pending' || request.digest !== digest) return;
     const benefits = exempts(plan, caller.account ?? caller.actor);
     progress.approvals.push({ ...caller.actor, at: now, digest, benefits });
     const summary = [plan.title, ...remarks, ...(benefits ? ['The change exempts this approver'] : [])];
-    await ledger.audit(plan.approvals > 0 ? 'approved' : 'confirmed', summary.join('. '), {
+    ledger.audit(plan.approvals > 0 ? 'approved' : 'confirmed', summary.join('. '), {
       actor: caller.actor,
     });
     if (!isAuthorised(request)) return;
@@ -185,7 +184,7 @@ export async function cancel(core: Core, number: number, caller: Caller): Promis
         `Request #${number} is being written, so it is too late to cancel. Undo it afterwards.`,
       );
     }
-    return end(ledger, 'cancelled', undefined, caller.actor);
+    end(ledger, 'cancelled', undefined, caller.actor);
   });
 }
 
@@ -197,12 +196,19 @@ export function addRollback(core: Core, ticket: Ticket, caller: Caller): Promise
       throw new Refusal('A report-only policy enforces nothing, so it needs no rollback.');
     request.plan.confirmWithin ??= OFFERED_ROLLBACK;
     const why = `${caller.actor.name} added a rollback after ${sayDuration(request.plan.confirmWithin)} unless kept.`;
-    return showAgain(core, ledger, why, caller.actor);
+    showAgain(ledger, why, core.rules, caller.actor);
   });
 }
 
 export async function keep(core: Core, ticket: Ticket, caller: Caller): Promise<ChangeRequest> {
   requireApprover(caller);
   await requestFor(core, ticket);
-  return amend(core, ticket.number, (ledger) => keepIn(ledger, caller.actor, core.rules));
+  return amend(core, ticket.number, async (ledger, { requests }) =>
+    keepBy(ledger, caller.actor, core.rules, await requests.withStatus(['applying'])),
+  );
+}
+
+export async function endExclusionNow(core: Core, number: number, caller: Caller): Promise<ChangeRequest> {
+  leaseFrom(await core.store.leases.open(), number);
+  return amend(core, number, (ledger) => endLeaseNow(ledger, caller.actor, allows(caller.roles, 'approver')));
 }

@@ -1,4 +1,4 @@
-import { breakGlassGroups, readBreakGlass } from '../../changes/guard';
+import { breakGlassGroups, readBreakGlass } from '../../access/break-glass';
 import { runChecks, type CheckResult, type Facts, type Finding, type Fix } from '../../policy/checks';
 import { explain, Fault } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';

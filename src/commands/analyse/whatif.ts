@@ -1,4 +1,4 @@
-import { storedRequest } from '../../changes/ledger';
+import { storedRequest } from '../../changes/amend';
 import { isGraphFault } from '../../graph/transport/graph-fault';
 import { sidesOf } from '../../insight/request-impact';
 import { sayControls, sayState } from '../../policy/describe';

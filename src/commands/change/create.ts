@@ -1,9 +1,9 @@
-import { readBreakGlass } from '../../changes/guard';
-import { createStep } from '../../changes/kinds/policy-steps';
+import { readBreakGlass } from '../../access/break-glass';
 import type { Proposal } from '../../changes/plan/proposal';
 import { applySelectionsToTemplate, targetsPeople, withUsersExcluded } from '../../policy/change/selectors';
 import { REPORT_ONLY, type Policy } from '../../policy/policy';
 import type { Template } from '../../policy/templates';
+import { createStep } from '../../request/steps/build';
 import { Refusal } from '../../runtime/refusal';
 import { checkPatched, EDIT_OPTIONS, selectionsOf, settingsEditOf } from '../arguments/edits';
 import { fold } from '../arguments/find-policy';

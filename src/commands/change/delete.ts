@@ -1,4 +1,4 @@
-import { deleteStep } from '../../changes/kinds/policy-steps';
+import { deleteStep } from '../../request/steps/build';
 import { REQUEST_OPTIONS, requestChange, targetsOf } from '../arguments/requesting';
 import type { Command } from '../command';
 

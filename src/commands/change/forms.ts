@@ -5,7 +5,7 @@ import { BUILT_IN_STRENGTHS, GRANTS, OPERATORS, type Words } from '../../policy/
 import { nameOf, type Names } from '../../policy/names';
 import type { Policy, SavedPolicy } from '../../policy/policy';
 import type { Template } from '../../policy/templates';
-import { leasesOn } from '../../request/lease';
+import { leasesOn } from '../../request/lease/lease';
 import { outlineOf } from '../../views/layouts/facts';
 import {
   choice,

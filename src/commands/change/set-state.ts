@@ -1,5 +1,5 @@
-import { updateStep } from '../../changes/kinds/policy-steps';
 import { DISABLED, ENABLED, REPORT_ONLY } from '../../policy/policy';
+import { updateStep } from '../../request/steps/build';
 import { BULK_OPTIONS, REQUEST_OPTIONS, requestChange, targetsOf } from '../arguments/requesting';
 import type { Command } from '../command';
 

@@ -1,7 +1,7 @@
-import { updateStep } from '../../changes/kinds/policy-steps';
 import type { Proposal } from '../../changes/plan/proposal';
 import { applySelections, EXCLUDED_USERS } from '../../policy/change/selectors';
-import { lastGrantOf } from '../../request/lease';
+import { lastGrantOf } from '../../request/lease/lease';
+import { updateStep } from '../../request/steps/build';
 import { Refusal } from '../../runtime/refusal';
 import { checkPatched, EDIT_OPTIONS, selectionsOf, settingsEditOf } from '../arguments/edits';
 import { findPolicy } from '../arguments/find-policy';

@@ -1,8 +1,9 @@
 import { proposeExclusion } from '../../changes/plan/exclusions';
-import { endLeaseNow, leaseFrom } from '../../changes/timers/leases';
+import { endExclusionNow } from '../../changes/review/decisions';
 import { nameOf } from '../../policy/names';
-import { endOfLease, lastGrantOf, type Lease } from '../../request/lease';
-import { setbacksOf } from '../../request/progress';
+import { leaseFrom } from '../../request/lease/expiry';
+import { endOfLease, lastGrantOf, type Lease } from '../../request/lease/lease';
+import { setbacksOf } from '../../request/steps/progress';
 import { Refusal } from '../../runtime/refusal';
 import { sayTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
@@ -76,11 +77,11 @@ export const endExclusion: Command = {
   role: 'helpdesk',
   options: { request: 'word' },
   run: async (call) =>
-    requestView(call, await endLeaseNow(call, requestNumber(call.input.one('request')), call.caller)),
+    requestView(call, await endExclusionNow(call, requestNumber(call.input.one('request')), call.caller)),
 };
 
-function leaseOf({ store, input }: Call): Promise<Lease> {
-  return leaseFrom(store, requestNumber(input.one('request')));
+async function leaseOf({ store, input }: Call): Promise<Lease> {
+  return leaseFrom(await store.leases.open(), requestNumber(input.one('request')));
 }
 
 export const extend: Command = {

@@ -1,7 +1,7 @@
-import { bringBackStep, changesNothing, deleteStep, updateStep } from '../../changes/kinds/policy-steps';
 import type { Proposal } from '../../changes/plan/proposal';
 import type { Policy } from '../../policy/policy';
 import type { Step } from '../../request/request';
+import { bringBackStep, changesNothing, deleteStep, updateStep } from '../../request/steps/build';
 import { Refusal } from '../../runtime/refusal';
 import { count, someOf } from '../../runtime/text/wording';
 import type { Backup, BackupEntry } from '../../store/tables/backups';

@@ -1,4 +1,4 @@
-import { storedRequest } from '../../changes/ledger';
+import { storedRequest } from '../../changes/amend';
 import { aimAll, proposeUndo } from '../../changes/plan/replan';
 import type { Step } from '../../request/request';
 import { Refusal } from '../../runtime/refusal';

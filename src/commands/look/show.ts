@@ -1,6 +1,6 @@
 import { allows } from '../../access/roles';
 import { DISABLED, ENABLED, isMicrosoftManaged, REPORT_ONLY, type SavedPolicy } from '../../policy/policy';
-import { endOfLease, leasesOn, type Lease } from '../../request/lease';
+import { endOfLease, leasesOn, type Lease } from '../../request/lease/lease';
 import { sayTime } from '../../runtime/text/time';
 import { detailsView } from '../../views/layouts/details';
 import { policyFacts } from '../../views/layouts/facts';

@@ -1,11 +1,12 @@
 import { setImmediate as letOthersRun } from 'node:timers/promises';
 import { isGuid } from '../../policy/json';
+import type { AuditEvent } from '../../request/audit-entry';
 import { DAY } from '../../runtime/clock';
 import { Refusal } from '../../runtime/refusal';
 import { csvRows, toCsv } from '../../runtime/text/csv';
 import { sayShortTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
-import type { AuditEvent, AuditFilter } from '../../store/tables/audit';
+import type { AuditFilter } from '../../store/tables/audit';
 import { listView, storedPage, storedRows } from '../../views/layouts/list';
 import { button, type Color, type View } from '../../views/view';
 import { findKnownPolicy } from '../arguments/find-policy';

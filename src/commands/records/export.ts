@@ -1,5 +1,5 @@
 import { exportPolicies, type ExportFormat } from '../../policy/files/export';
-import { endOfLease } from '../../request/lease';
+import { endOfLease } from '../../request/lease/lease';
 import { Refusal } from '../../runtime/refusal';
 import { count } from '../../runtime/text/wording';
 import { findPolicy } from '../arguments/find-policy';

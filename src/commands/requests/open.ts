@@ -1,6 +1,7 @@
-import { storedRequest } from '../../changes/ledger';
-import { NotFired } from '../../changes/refusals';
-import { headOf, titleOfRollback } from '../../request/probation';
+import { storedRequest } from '../../changes/amend';
+import { headOf } from '../../request/probation/probation';
+import { titleOfRollback } from '../../request/probation/rollback';
+import { NotFired } from '../../request/refusals';
 import { sayShortTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
 import { listView, pagedRows } from '../../views/layouts/list';

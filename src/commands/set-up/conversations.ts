@@ -1,8 +1,9 @@
 // The commands that choose where the bot posts by itself.
 import type { Address } from '../../request/address';
+import type { Notice } from '../../request/notice';
 import { Refusal } from '../../runtime/refusal';
 import type { NoteKey } from '../../store/tables/notes';
-import { APPROVALS_ADDRESS, WATCH_ADDRESS, type Notice } from '../../store/tables/posts';
+import { APPROVALS_ADDRESS, WATCH_ADDRESS } from '../../store/tables/posts';
 import { noticeView, type View } from '../../views/view';
 import type { Call, Command } from '../command';
 

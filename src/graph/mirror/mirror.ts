@@ -1,7 +1,7 @@
 import type { SavedPolicy } from '../../policy/policy';
-import { isInDoubt } from '../../request/outcome';
-import { stepsOf } from '../../request/progress';
 import { policyOf } from '../../request/request';
+import { isInDoubt } from '../../request/steps/outcome';
+import { stepsOf } from '../../request/steps/progress';
 import { SECOND, type Clock } from '../../runtime/clock';
 import { explain, Fault } from '../../runtime/fault';
 import type { Records, Store } from '../../store/store';

@@ -1,6 +1,6 @@
 import { contentHash, ENABLED } from '../../policy/policy';
-import type { Lease } from '../../request/lease';
-import type { Probation } from '../../request/probation';
+import type { Lease } from '../../request/lease/lease';
+import type { Probation } from '../../request/probation/probation';
 import type { MirrorEntry } from '../../store/tables/mirror-entries';
 import type { NoteKey } from '../../store/tables/notes';
 import type { Catalog } from '../catalog';

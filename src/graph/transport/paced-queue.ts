@@ -35,7 +35,7 @@ export class PacedQueue {
 
   /** Counts the next gap from this long after now. */
   holdOff(ms: number): Promise<void> {
-    return this.counters.delaySlot(this.name, this.clock.now() + ms);
+    return this.counters.raise(this.name, this.clock.now() + ms);
   }
 
   private async pump(): Promise<void> {

@@ -65,6 +65,7 @@ interface Probation {
     written: { request: number; state: Policy | null }[];
     run?: number;
   }[];
+  fired: boolean;
   ending?: { how: string; by?: Actor };
 }
 
@@ -83,6 +84,7 @@ interface Lease {
     lapsed?: boolean;
   }[];
   seen: boolean;
+  fired: boolean;
   run?: number;
   ending?: { at: number; how: string };
 }
@@ -137,6 +139,8 @@ export function convertTimers(old: OldStore): {
 
 const isOpen = (outcome?: Outcome): boolean => ['waiting', 'sent', 'accepted'].includes(outcome?.state ?? '');
 
+const hasFired = (end?: OldRequest): boolean => end !== undefined && end.status !== 'approved';
+
 function timersInMidRun(parent: OldRequest): Omit<Timer, 'number'>[] {
   const { plan, progress } = parent;
   const steps = plan.steps.flatMap((step, index) => {
@@ -179,7 +183,7 @@ function leasesFrom(timers: readonly Timer[], { versions }: OldStore): Lease[] {
     const has = ({ policy }: (typeof own)[number]): boolean =>
       policy !== null && excludedIn(JSON.parse(policy) as Policy).includes(user.id);
     const seen = parent.progress.outcomes[0]?.state === 'applied';
-    const lease: Lease = { number, policyId, user, since, grants: [grant], seen };
+    const lease: Lease = { number, policyId, user, since, grants: [grant], seen, fired: hasFired(end) };
     if (end?.status === 'applying') lease.run = number;
 
     const removal = own.find(
@@ -237,6 +241,7 @@ function probationsFrom(timers: readonly Timer[], leases: readonly Lease[]): Pro
       changes: [{ request: parent.number, authors: [parent.requester] }],
       deadline: at,
       objects: [],
+      fired: hasFired(end),
     };
     probations.push(probation);
     if (end?.progress.ending) {

@@ -1,31 +1,6 @@
 import type { Selectable, SelectQueryBuilder } from 'kysely';
-import type { Actor, EndStatus } from '../../request/request';
+import type { AuditEntry, AuditEvent } from '../../request/audit-entry';
 import type { Scope, Tables } from '../database/schema';
-
-export type AuditEvent =
-  | EndStatus
-  | 'requested'
-  | 'amended'
-  | 'approved'
-  | 'confirmed'
-  | 'refused'
-  | 'scheduled'
-  | 'sending'
-  | 'written'
-  | 'not written'
-  | 'unknown'
-  | 'configured'
-  | 'exported';
-
-export interface AuditEntry {
-  at: number;
-  event: AuditEvent;
-  /** For what the bot does on a request, the person who asked. */
-  actor: Actor;
-  request?: number;
-  policyIds: string[];
-  summary: string;
-}
 
 export interface AuditFilter {
   since: number;

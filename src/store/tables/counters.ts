@@ -38,9 +38,9 @@ export class Counters {
     return (await this.replace(name, now, '=', last)) ? 0 : gap;
   }
 
-  /** Counts the next gap from `time`, unless it already counts from later. */
-  async delaySlot(name: string, time: number): Promise<void> {
-    await this.replace(name, time, '<', time);
+  /** A value that is higher already stays. */
+  async raise(name: string, value: number): Promise<void> {
+    await this.replace(name, value, '<', value);
   }
 
   private async replace(name: string, value: number, test: '=' | '<', against: number): Promise<boolean> {

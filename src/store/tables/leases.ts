@@ -1,5 +1,5 @@
 import type { SelectQueryBuilder } from 'kysely';
-import type { Lease } from '../../request/lease';
+import type { Lease } from '../../request/lease/lease';
 import type { Scope, Tables } from '../database/schema';
 import { Counters } from './counters';
 import { MIRROR_GENERATION } from './mirror-entries';

@@ -1,25 +1,11 @@
-import type { JsonObject } from '../../policy/json';
 import type { Address } from '../../request/address';
+import type { Notice } from '../../request/notice';
 import type { Scope } from '../database/schema';
 import type { NoteKey } from './notes';
 
 /** Where approval cards and reports of outside changes go. */
 export const APPROVALS_ADDRESS: NoteKey<Address> = { key: 'approvals-address' };
 export const WATCH_ADDRESS: NoteKey<Address> = { key: 'watch-address' };
-
-/** A button that runs a command. */
-export interface Offer {
-  title: string;
-  command: string;
-  data?: JsonObject;
-}
-
-export interface Notice {
-  tone: 'good' | 'neutral' | 'warning' | 'attention';
-  title: string;
-  lines?: string[];
-  offers?: Offer[];
-}
 
 export type PostContent =
   /** `page` is the one that this copy was last turned to. */

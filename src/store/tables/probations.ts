@@ -1,5 +1,5 @@
 import type { SelectQueryBuilder } from 'kysely';
-import { requestsIn, type Probation } from '../../request/probation';
+import { requestsIn, type Probation } from '../../request/probation/probation';
 import type { Scope, Tables } from '../database/schema';
 import { Counters } from './counters';
 import { MIRROR_GENERATION } from './mirror-entries';

@@ -9,8 +9,12 @@ export class Requests {
   constructor(private readonly scope: Scope) {}
 
   /** Requests and timers are numbered in one sequence. */
-  nextNumber(): Promise<number> {
-    return new Counters(this.scope).next('request');
+  lastNumber(): Promise<number> {
+    return new Counters(this.scope).read('request');
+  }
+
+  useNumbersUpTo(number: number): Promise<void> {
+    return new Counters(this.scope).raise('request', number);
   }
 
   /** Call in a transaction. While a request with the same `openKey` is open, that one is returned instead. */
@@ -21,7 +25,11 @@ export class Requests {
     const { db, tenantId } = this.scope;
     const twin = openKey === null ? undefined : await this.withKey(openKey);
     if (twin) return { request: twin, isNew: false };
-    const request = { ...draft, number: draft.number ?? (await this.nextNumber()), revision: 1 };
+    const request = {
+      ...draft,
+      number: draft.number ?? (await new Counters(this.scope).next('request')),
+      revision: 1,
+    };
     await db
       .insertInto('requests')
       .values({

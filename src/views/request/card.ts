@@ -1,13 +1,13 @@
 import type { Core } from '../../changes/core';
-import { reversalOf } from '../../changes/kinds/policy-steps';
 import { canReplan } from '../../changes/plan/replan';
 import { OFFERED_ROLLBACK } from '../../changes/review/decisions';
 import { combine, enforcedDirection, settingsDirection } from '../../policy/change/direction';
 import type { Names } from '../../policy/names';
 import { blocks, ENABLED } from '../../policy/policy';
-import { leasesOn } from '../../request/lease';
-import { hasRunItsCourse } from '../../request/progress';
+import { leasesOn } from '../../request/lease/lease';
 import { isOpen, type ChangeRequest, type ImpactLine, type Step } from '../../request/request';
+import { reversalOf } from '../../request/steps/build';
+import { hasRunItsCourse } from '../../request/steps/progress';
 import { sayDuration } from '../../runtime/text/duration';
 import { count } from '../../runtime/text/wording';
 import { APPROVALS_ADDRESS } from '../../store/tables/posts';
@@ -16,7 +16,7 @@ import { withLeasesMarked } from '../marks';
 import { button, coloured, STYLES, texts, type Button, type Text, type View } from '../view';
 import { newsOf, standingOf, termsOf } from './status';
 import { stepFacts, wholeFacts } from './steps';
-import { timersOf, type Timers } from './timers';
+import { timersOf, type TimerNews } from './timers';
 
 const MOST_WARNINGS = 8;
 
@@ -133,7 +133,7 @@ function decisionButtons(request: ChangeRequest): Button[] {
   ];
 }
 
-function laterButtons(request: ChangeRequest, { canKeep, canEnd, isReversed }: Timers): Button[] {
+function laterButtons(request: ChangeRequest, { canKeep, canEnd, isReversed }: TimerNews): Button[] {
   const { number, digest, status, plan, progress } = request;
   const ticket = { request: number, digest };
   const isPartial = progress.outcomes.some(({ state }) => state === 'applied');

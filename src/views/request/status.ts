@@ -1,11 +1,11 @@
 // Where a request stands, in words.
-import { authorsOf, barredFrom, rulesOf } from '../../request/approval';
-import { setbacksOf } from '../../request/progress';
+import type { Notice } from '../../request/notice';
 import type { ChangeRequest } from '../../request/request';
+import { authorsOf, barredFrom, rulesOf } from '../../request/review/approval';
+import { setbacksOf } from '../../request/steps/progress';
 import { sayDuration } from '../../runtime/text/duration';
 import { sayTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
-import type { Notice } from '../../store/tables/posts';
 import { fact, type Fact } from '../layouts/facts';
 import type { Color } from '../view';
 

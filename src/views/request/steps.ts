@@ -1,9 +1,9 @@
 // The body of a request's card: each difference, and how each step went.
-import { changesNothing, createStep } from '../../changes/kinds/policy-steps';
 import { sayState } from '../../policy/describe';
 import { nameOf, type Names } from '../../policy/names';
-import { stepsOf } from '../../request/progress';
 import { policyOf, type ChangeRequest, type Step, type StepState } from '../../request/request';
+import { changesNothing, createStep } from '../../request/steps/build';
+import { stepsOf } from '../../request/steps/progress';
 import { groupBy } from '../../runtime/group-by';
 import { count } from '../../runtime/text/wording';
 import { differenceFacts, fact, factsFor, outlineOf, policyFacts, type Fact } from '../layouts/facts';

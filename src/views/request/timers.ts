@@ -1,17 +1,24 @@
 // What a request's card says of probations and leases: those that it touches, and those that it has set.
 import type { Core } from '../../changes/core';
-import { FRESH_SIGN_IN } from '../../changes/timers/keep';
-import { endOfLease, grantOf, lastGrantOf } from '../../request/lease';
-import { mayHaveLanded } from '../../request/outcome';
-import { effectOf, headOf, requestsIn, sayRequests, wholeOf, type Probation } from '../../request/probation';
-import { hasRunItsCourse, resultOfRun, setbacksOf, stepsOf, subjectOf } from '../../request/progress';
+import { endOfLease, grantOf, lastGrantOf } from '../../request/lease/lease';
+import { FRESH_SIGN_IN } from '../../request/probation/keep';
+import {
+  effectOf,
+  headOf,
+  requestsIn,
+  sayRequests,
+  wholeOf,
+  type Probation,
+} from '../../request/probation/probation';
 import { isOpen, policyOf, type ChangeRequest, type Plan, type Step } from '../../request/request';
+import { mayHaveLanded } from '../../request/steps/outcome';
+import { hasRunItsCourse, resultOfRun, setbacksOf, stepsOf, subjectOf } from '../../request/steps/progress';
 import { sayDuration } from '../../runtime/text/duration';
 import { sayTime } from '../../runtime/text/time';
 import { someOf } from '../../runtime/text/wording';
 import type { Standing } from './status';
 
-export interface Timers {
+export interface TimerNews {
   /** Takes the place of the request's own standing. */
   standing?: (words: string) => Standing;
   warnings: string[];
@@ -24,8 +31,8 @@ export interface Timers {
   isReversed: boolean;
 }
 
-export async function timersOf(core: Core, request: ChangeRequest): Promise<Timers> {
-  const timers: Timers = {
+export async function timersOf(core: Core, request: ChangeRequest): Promise<TimerNews> {
+  const timers: TimerNews = {
     warnings: [],
     lines: [],
     wholes: [],
@@ -42,7 +49,7 @@ export async function timersOf(core: Core, request: ChangeRequest): Promise<Time
   return timers;
 }
 
-function sayTouched(timers: Timers, plan: Plan, open: readonly Probation[]): void {
+function sayTouched(timers: TimerNews, plan: Plan, open: readonly Probation[]): void {
   for (const shown of plan.probations ?? []) {
     const probation = open.find((each) => requestsIn(each).includes(shown.requests[0] ?? 0));
     if (!probation) continue;
@@ -71,7 +78,7 @@ const rollsBack = (at: number, zone: string): string =>
 const waiting = (words: string): Standing => ({ words: `${words}, waiting to be kept`, tone: 'warning' });
 const keptBy = (who: string): string => `Kept by ${who}, so it is not rolled back.`;
 
-async function sayProbation(timers: Timers, { store }: Core, request: ChangeRequest): Promise<void> {
+async function sayProbation(timers: TimerNews, { store }: Core, request: ChangeRequest): Promise<void> {
   const { number, plan } = request;
   const probation = await store.probations.of(number);
   if (!probation) return;
@@ -153,7 +160,7 @@ function sayRun(run: ChangeRequest): string {
 }
 
 async function sayLease(
-  timers: Timers,
+  timers: TimerNews,
   { store, clock }: Core,
   { number, plan }: ChangeRequest,
 ): Promise<void> {

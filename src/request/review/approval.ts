@@ -1,7 +1,7 @@
 // Whose approval counts, and how much of it a request needs.
-import { digestOf } from './digest';
-import { effectOf, loosens } from './probation';
-import type { Actor, ApprovalRules, ChangeRequest } from './request';
+import { digestOf } from '../digest';
+import { effectOf, loosens } from '../probation/probation';
+import type { Actor, ApprovalRules, ChangeRequest } from '../request';
 
 type Asked = Pick<ChangeRequest, 'plan' | 'requester'>;
 

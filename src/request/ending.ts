@@ -1,30 +1,28 @@
-import { resultOfRun } from '../request/progress';
-import type { Actor, ChangeRequest, EndStatus, Plan } from '../request/request';
-import type { Notice } from '../store/tables/posts';
 import type { Ledger } from './ledger';
+import { opening, type Notice } from './notice';
+import type { Actor, ChangeRequest, EndStatus, Plan } from './request';
+import { resultOfRun } from './steps/progress';
 
 /** Closes a request and tells its requester. */
-export async function end(ledger: Ledger, status: EndStatus, note?: string, by?: Actor): Promise<void> {
+export function end(ledger: Ledger, status: EndStatus, note?: string, by?: Actor): void {
   const { request, now } = ledger;
   const { plan, progress, requester } = request;
   request.status = status;
   progress.ending = { at: now, by, note };
   for (const outcome of progress.outcomes) delete outcome.setback;
   if (progress.impact === 'wanted' || progress.impact?.outdated) delete progress.impact;
-  await ledger.audit(status, [plan.title, note].filter(Boolean).join('. '), { actor: by });
+  ledger.audit(status, [plan.title, note].filter(Boolean).join('. '), { actor: by });
 
   const abandonedPreview = plan.approvals === 0 && status === 'expired' && progress.approvals.length === 0;
-  if (plan.ends) await ledger.tellEveryone(outcomeNotice(request));
-  else if (by?.id !== requester.id && !abandonedPreview) await ledger.tellRequester(outcomeNotice(request));
+  if (plan.ends) ledger.tell('everyone', outcomeNotice(request));
+  else if (by?.id !== requester.id && !abandonedPreview) ledger.tell('requester', outcomeNotice(request));
 }
 
 function outcomeNotice(request: ChangeRequest): Notice {
   const { number, status, plan, progress } = request;
   const { by, note } = progress.ending ?? {};
   const [tone, words] = OUTCOMES[status] ?? ['neutral', status];
-  const offers = [
-    { title: 'Open request', command: 'requests', data: { subject: String(plan.ends?.request ?? number) } },
-  ];
+  const offers = opening(plan.ends?.request ?? number);
   const lines = [plan.title, ...(note ? [note] : [])];
   if (!plan.ends)
     return { tone, title: `Request #${number} ${words}${by ? ` by ${by.name}` : ''}`, lines, offers };

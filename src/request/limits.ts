@@ -1,12 +1,21 @@
-import type { Plan } from '../../request/request';
-import { DAY } from '../../runtime/clock';
-import { Refusal } from '../../runtime/refusal';
-import { sayDuration } from '../../runtime/text/duration';
-import { sayTime } from '../../runtime/text/time';
-import type { Rules } from '../core';
+import { DAY } from '../runtime/clock';
+import { Refusal } from '../runtime/refusal';
+import { sayDuration } from '../runtime/text/duration';
+import { sayTime } from '../runtime/text/time';
+import type { Plan } from './request';
+import { lastMomentFor } from './steps/progress';
 
 const FURTHEST_START = 90 * DAY;
 const LONGEST_CONFIRMATION = 7 * DAY;
+
+export interface Rules {
+  approvals: number;
+  selfApproval: boolean;
+  requestLifetime: number;
+  longestExclusion: number;
+  /** Ids or sign-in names. */
+  breakGlass: readonly string[];
+}
 
 type Timing = Pick<Plan, 'at' | 'confirmWithin' | 'exclusion' | 'zone'>;
 
@@ -38,4 +47,10 @@ export function checkTiming({ at, confirmWithin, exclusion, zone }: Timing, now:
       'Ask for less, and extend it later if need be.',
     );
   }
+}
+
+/** A request waits for approval no longer than it could be carried out. One whose time has passed applies at once. */
+export function expiryOf(plan: Plan, now: number, rules: Rules): number {
+  const start = plan.at !== undefined && plan.at > now ? plan.at : Infinity;
+  return Math.min(now + rules.requestLifetime, lastMomentFor(plan, start));
 }

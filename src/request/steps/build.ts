@@ -6,8 +6,8 @@ import { needsBeta } from '../../policy/fields/contents';
 import { FIELD_AT } from '../../policy/fields/table';
 import { listAt, same } from '../../policy/json';
 import type { Policy, SavedPolicy } from '../../policy/policy';
-import { stepsOf } from '../../request/progress';
-import type { ChangeRequest, Step } from '../../request/request';
+import type { ChangeRequest, Step } from '../request';
+import { stepsOf } from './progress';
 
 const kind = 'policy';
 

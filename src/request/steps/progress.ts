@@ -1,7 +1,6 @@
 // How far a request's steps have got, and when each is due.
-import { MINUTE, SECOND } from '../runtime/clock';
-import { count } from '../runtime/text/wording';
-import { isFinal, isInDoubt } from './outcome';
+import { MINUTE, SECOND } from '../../runtime/clock';
+import { count } from '../../runtime/text/wording';
 import {
   isOpen,
   policyOf,
@@ -11,7 +10,8 @@ import {
   type Plan,
   type Progress,
   type Step,
-} from './request';
+} from '../request';
+import { isFinal, isInDoubt } from './outcome';
 
 /** An approved change that could not be sent within this long of its time needs asking for again. */
 const APPLY_WINDOW = 30 * MINUTE;
@@ -50,6 +50,16 @@ export function isProvisional(id: string): boolean {
 
 export function freshProgress({ steps }: Plan, expiresAt: number): Progress {
   return { approvals: [], outcomes: steps.map(() => ({ state: 'waiting', sends: 0 })), expiresAt };
+}
+
+/** The ids of the objects on which it has a write in doubt. `isNew`: Graph has not given its id yet. */
+export function writesInDoubt(request: ChangeRequest, now: number): { id: string; isNew: boolean }[] {
+  return stepsOf(request)
+    .filter(({ outcome }) => isInDoubt(outcome, now))
+    .map(({ index, step, policyId }) => ({
+      id: policyId ?? subjectOf(step) ?? provisionalId(request.number, index),
+      isNew: policyId === null,
+    }));
 }
 
 /** Whether this request has a write in doubt on the step's object or, for a new one, on its name. */
@@ -129,4 +139,16 @@ export function dueAtOf(request: ChangeRequest): number | null {
   if (request.status === 'pending') return expiresAt;
   const open = outcomes.filter((outcome) => !isFinal(outcome));
   return Math.min(...open.map(({ setback }) => setback?.until ?? startAt));
+}
+
+/** A long run redraws its cards this often, which keeps it within Teams' rate for one conversation. */
+const STEPS_A_REDRAW = 5;
+
+/** What a card shows of a request, so that cards are edited only when that changes. */
+export function appearanceOf(request: ChangeRequest): string {
+  const { outcomes, ...shown } = request.progress;
+  const done = outcomes.filter(({ state }) => !['waiting', 'sent'].includes(state)).length;
+  const status = request.status === 'applying' ? 'approved' : request.status;
+  const steps = [setbacksOf(request), hasRunItsCourse(request), Math.floor(done / STEPS_A_REDRAW)];
+  return JSON.stringify([status, request.digest, { ...shown, probation: undefined }, steps]);
 }

@@ -1,8 +1,8 @@
 // A lease is a temporary exclusion. Its entry comes and goes on top of what a policy says for good.
-import { EXCLUDED_USERS, withoutExclusionsOf } from '../policy/change/selectors';
-import { listAt } from '../policy/json';
-import type { Policy } from '../policy/policy';
-import type { Actor, Exclusion, Step } from './request';
+import { EXCLUDED_USERS, withoutExclusionsOf } from '../../policy/change/selectors';
+import { listAt } from '../../policy/json';
+import type { Policy } from '../../policy/policy';
+import type { Actor, Exclusion, Step } from '../request';
 
 /** What one approved request gave. */
 export interface Grant {
@@ -27,6 +27,8 @@ export interface Lease {
   seen: boolean;
   /** The request that is taking it out now. */
   run?: number;
+  /** A run has taken its number. */
+  fired?: boolean;
   /** `lasting`: the entry stays, and is no longer temporary. */
   ending?: { at: number; how: 'ended' | 'removed' | 'lasting' | 'joined' };
 }

@@ -1,10 +1,9 @@
 // A probation is a change that has not been kept yet. An object in one has two futures: as it is, or its baseline.
-import { combine, enforcedDirection } from '../policy/change/direction';
-import { withUsersExcluded } from '../policy/change/selectors';
-import { same } from '../policy/json';
-import { DISABLED, ENABLED, type Policy } from '../policy/policy';
-import { subjectOf } from './progress';
-import { kindOf, type Actor, type Kind, type Plan, type ProbationShown, type Step } from './request';
+import { combine, enforcedDirection } from '../../policy/change/direction';
+import { same } from '../../policy/json';
+import { DISABLED, ENABLED, type Policy } from '../../policy/policy';
+import { kindOf, type Actor, type Kind, type Plan, type ProbationShown, type Step } from '../request';
+import { subjectOf } from '../steps/progress';
 
 export interface UnkeptChange {
   request: number;
@@ -31,6 +30,8 @@ export interface Probation {
   changes: UnkeptChange[];
   deadline: number;
   objects: OnProbation[];
+  /** A run has taken its number. */
+  fired?: boolean;
   /** `request` is the later one that ended it. `over`: no object is left in it. */
   ending?: { how: 'kept' | 'joined' | 'over'; by?: Actor; request?: number };
 }
@@ -55,13 +56,6 @@ export function sayRequests(numbers: readonly number[], noun = 'request'): strin
   return `${noun}${numbers.length > 1 ? 's' : ''} ${list}`;
 }
 
-/** `head` is the plan of its latest request. */
-export function titleOfRollback(probation: Probation, head: Plan): string {
-  return probation.changes.length > 1
-    ? `Roll back ${sayRequests(requestsIn(probation))}`
-    : `Roll back: ${head.title}`;
-}
-
 export function objectFor({ objects }: Probation, step: Step, id = subjectOf(step)): OnProbation | undefined {
   return objects.find((object) => object.kind === kindOf(step) && object.id === id);
 }
@@ -82,18 +76,9 @@ export function stepBetween(
   return after ? [{ ...common, action: 'undelete', before: null, after }] : [];
 }
 
-/** The older baselines stay, and the deadline is that of `probation`. */
-export function takeIn(probation: Probation, older: Probation): void {
-  const head = probation.changes.at(-1);
-  if (head) head.formerDeadline = Math.min(head.formerDeadline ?? Infinity, older.deadline);
-  probation.changes = [...older.changes, ...probation.changes];
-  probation.objects.push(...older.objects.map((object) => ({ ...object, run: undefined })));
-}
-
-/** Notes that the bot may also have left the object with these users excluded. */
-export function alsoExcluding(object: OnProbation, userIds: readonly string[]): void {
-  for (const { request, state } of userIds.length ? [...object.written] : [])
-    object.written.push({ request, state: state && withUsersExcluded(state, userIds) });
+export function takeOut(probation: Probation, object: OnProbation): void {
+  probation.objects = probation.objects.filter((each) => each !== object);
+  if (probation.objects.length === 0) probation.ending = { how: 'over' };
 }
 
 /** What keeping it keeps. */

@@ -1,6 +1,6 @@
 // The states of one step, and the moves between them.
-import { MINUTE, SECOND } from '../runtime/clock';
-import type { Outcome } from './request';
+import { MINUTE, SECOND } from '../../runtime/clock';
+import type { Outcome } from '../request';
 
 export function isFinal({ state }: Pick<Outcome, 'state'>): boolean {
   return !['waiting', 'sent', 'accepted'].includes(state);

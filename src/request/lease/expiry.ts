@@ -1,0 +1,88 @@
+// How a lease ends: on time, early, or because its entry has gone.
+import { withoutExclusionsOf } from '../../policy/change/selectors';
+import type { SavedPolicy } from '../../policy/policy';
+import { Refusal } from '../../runtime/refusal';
+import { sayTime } from '../../runtime/text/time';
+import type { Ledger } from '../ledger';
+import type { Actor } from '../request';
+import { updateStep } from '../steps/build';
+import { endOfLease, grantOf, lastGrantOf, nextFor, type Lease } from './lease';
+
+/** Does what `nextFor` says is due. The ledger is that of the request whose end counts. */
+export function tendLease(ledger: Ledger, lease: Lease, saved: SavedPolicy & { deleted: boolean }): void {
+  const { request, now } = ledger;
+  const title = `End the exclusion of ${lease.user.name} from "${saved.policy.displayName}"`;
+  const when = (): string => sayTime(endOfLease(lease), request.plan.zone);
+  switch (nextFor(lease, saved, now)) {
+    case 'removed':
+      return closeLease(ledger, lease, 'removed');
+    case 'lapse':
+      for (const grant of lease.grants.filter(({ keepBy = Infinity }) => keepBy <= now)) {
+        Object.assign(grant, {
+          endsAt: Math.min(grant.endsAt, now),
+          keepBy: undefined,
+          remindAt: undefined,
+          lapsed: true,
+        });
+        const lapsed = `Nobody kept request #${grant.request}, so the time that it gave ${lease.user.name} no longer counts`;
+        ledger.audit('amended', lapsed, { request: grant.request });
+        if (endOfLease(lease) > now)
+          ledger.tell('everyone', {
+            tone: 'warning',
+            title: lapsed,
+            lines: [`The exclusion ends on ${when()}.`],
+          });
+      }
+      return;
+    case 'remind':
+      delete lastGrantOf(lease).remindAt;
+      return ledger.tell('requester', {
+        tone: 'neutral',
+        title: `Reminder: exclusion #${request.number} ends soon`,
+        lines: [title, `It is due at ${when()}. If it is still needed, ask to extend it now.`],
+        offers: [{ title: 'Extend', command: 'extend', data: { request: request.number } }],
+      });
+    case 'end': {
+      const steps = [updateStep(saved, withoutExclusionsOf(saved.policy, [lease.user.id]))];
+      const also = lease.grants.map((grant) => grant.request);
+      lease.run = ledger.startRun(lease, {
+        title,
+        steps,
+        ends: { request: request.number, kind: 'exclusion', also },
+      });
+    }
+  }
+}
+
+export function closeLease(ledger: Ledger, lease: Lease, how: 'ended' | 'removed' | 'lasting'): void {
+  Object.assign(lease, { run: undefined, ending: { at: ledger.now, how } });
+  const what = how === 'removed' ? 'is no longer in the policy' : 'stays for good';
+  const about = { request: lease.number, policyIds: [lease.policyId] };
+  if (how !== 'ended')
+    ledger.audit('cancelled', `The exclusion of ${lease.user.name} ${what}, so it needs no end`, about);
+}
+
+/** The exclusion in force that a request gave or extended. */
+export function leaseFrom(open: readonly Lease[], number: number): Lease {
+  const lease = open.find((each) => grantOf(each, number));
+  if (lease) return lease;
+  throw new Refusal(
+    `Request #${number} has no exclusion in force.`,
+    'Send "exclusions" to see those that are.',
+  );
+}
+
+/** The approval that started it already covers that write. */
+export function endLeaseNow(ledger: Ledger, actor: Actor, isApprover: boolean): void {
+  const { request, now } = ledger;
+  const lease = leaseFrom(ledger.leases, request.number);
+  const other = lease.grants.find(({ by, endsAt }) => by.id !== actor.id && endsAt > now)?.by;
+  if (other && !isApprover)
+    throw new Refusal(`Only ${other.name}, who asked for this exclusion, or an approver can end it early.`);
+  for (const grant of lease.grants)
+    Object.assign(grant, { endsAt: Math.min(grant.endsAt, now), keepBy: undefined });
+  ledger.audit('amended', `The end of the exclusion of ${lease.user.name}: brought forward to now`, {
+    actor,
+    request: lease.number,
+  });
+}

@@ -1,0 +1,125 @@
+// What a step does to the probations, as it is stored.
+import { withoutExclusionsOf, withUsersExcluded } from '../../policy/change/selectors';
+import { same } from '../../policy/json';
+import type { Policy } from '../../policy/policy';
+import { forGood, temporaryIn } from '../lease/lease';
+import type { Ledger } from '../ledger';
+import { kindOf, policyOf, type Outcome, type Step } from '../request';
+import { authorsOf } from '../review/approval';
+import { isFinal, mayHaveLanded } from '../steps/outcome';
+import { provisionalId, subjectOf, timeToWrite, type StepInProgress } from '../steps/progress';
+import { keepProbation } from './keep';
+import {
+  effectOf,
+  effectOfStep,
+  headOf,
+  objectFor,
+  requestsIn,
+  shownOf,
+  takeOut,
+  type OnProbation,
+  type Probation,
+} from './probation';
+
+/** `shown` is what Graph shows, once the step is applied. */
+export function followInProbations(
+  ledger: Ledger,
+  { index, step: sent, outcome }: StepInProgress,
+  shown?: Policy | null,
+): void {
+  const { number, plan } = ledger.request;
+  const planned = plan.steps[index] ?? sent;
+  const step = forGood(planned, ledger.leases, plan.exclusion);
+  const id = subjectOf(step) ?? provisionalId(number, index);
+  const objectIn = (probation: Probation): OnProbation | undefined =>
+    objectFor(probation, step, id) ?? objectFor(probation, step, outcome.createdId);
+  const holder = ledger.probations.find(objectIn);
+  const object = holder && objectIn(holder);
+  const effect = plan.ends ? 'none' : effectOf({ effect: effectOfStep(step) }, plan);
+
+  if (effect === 'joins' && mayHaveLanded(outcome)) {
+    const temporary = temporaryIn(planned, ledger.leases, plan.exclusion);
+    const probation = probationToJoin(ledger, holder);
+    const fresh = { kind: kindOf(step), id, preview: step.preview, baseline: step.before, written: [] };
+    if (probation)
+      arm(probation, objectIn(probation) ?? fresh, number, outcome, [
+        step.after,
+        ...(shown ? [withoutExclusionsOf(shown, temporary)] : []),
+      ]);
+  } else if (!holder || !object) return;
+  else if (effect === 'joins') disarm(ledger, holder, object);
+  // Only a write that is known to have landed calls a rollback off.
+  else if (effect !== 'none' && outcome.state === 'applied') release(ledger, holder, object, step);
+  else if (object.run === number && isFinal(outcome)) takeOut(holder, object);
+  // The end of a lease can add a break-glass account, which the rollback must not take for an outside edit.
+  else if (isFinal(outcome)) alsoExcluding(object, outcome.lasting ?? []);
+}
+
+/** The request's own probation, having taken in those that its card said it would join. None if it has been kept. */
+function probationToJoin(ledger: Ledger, holder?: Probation): Probation | undefined {
+  const { request, now, timers } = ledger;
+  const { number, plan, progress } = request;
+  const others = ledger.probations.filter((each) => each !== ledger.probation);
+  let own = ledger.probation;
+  if (own?.ending) return undefined;
+  if (!own) {
+    const deadline = now + (plan.confirmWithin ?? 0) + timeToWrite(plan);
+    const changes = [{ request: number, authors: authorsOf(request) }];
+    own = { number: (progress.probation ??= ledger.nextNumber()), changes, deadline, objects: [] };
+    timers.probations.push(own);
+  }
+  for (const other of others)
+    if (other === holder || (shownOf(plan, requestsIn(other))?.effect ?? 'none') !== 'none')
+      takeIn(own, other);
+  return own;
+}
+
+/** The older baselines stay, and the deadline is that of `probation`. */
+function takeIn(probation: Probation, older: Probation): void {
+  const head = probation.changes.at(-1);
+  if (head) head.formerDeadline = Math.min(head.formerDeadline ?? Infinity, older.deadline);
+  probation.changes = [...older.changes, ...probation.changes];
+  probation.objects.push(...older.objects.map((object) => ({ ...object, run: undefined })));
+  Object.assign(older, { objects: [], ending: { how: 'joined' } });
+}
+
+/** Doubt about a write never costs its timer, so this is done as the step is stored as sent, and at each move after that. */
+function arm(
+  probation: Probation,
+  object: OnProbation,
+  request: number,
+  { state, createdId }: Outcome,
+  states: (Policy | null)[],
+): void {
+  if (!probation.objects.includes(object)) probation.objects.push(object);
+  const earlier = state === 'applied' ? [] : object.written.filter((each) => each.request !== request);
+  const distinct = states.filter((each, index) => index === 0 || !same(each, states[0]));
+  object.written = [...earlier, ...distinct.map((each) => ({ request, state: each }))];
+  if (createdId && createdId !== object.id) Object.assign(object, { id: createdId, run: undefined });
+}
+
+/** The step is certain to have written nothing. If no other step has, the probation is again as it was. */
+function disarm({ request: { number, progress } }: Ledger, probation: Probation, object: OnProbation): void {
+  const own = probation.changes.find(({ request }) => request === number);
+  if (!own) return;
+  object.written = object.written.filter(({ request }) => request !== number);
+  if (object.written.length === 0) takeOut(probation, object);
+  if (progress.outcomes.some(mayHaveLanded) && !probation.ending) return;
+  if (headOf(probation) === number) probation.deadline = own.formerDeadline ?? probation.deadline;
+  probation.changes = probation.changes.filter((change) => change !== own);
+  // A later send takes the same number again, unless that now stands for something else.
+  if (probation.changes.length > 0 || probation.fired) delete progress.probation;
+}
+
+function release(ledger: Ledger, probation: Probation, object: OnProbation, step: Step): void {
+  const isKept = shownOf(ledger.request.plan, requestsIn(probation))?.effect === 'keeps';
+  if (isKept && probation.objects.length === 1) return keepProbation(ledger, probation);
+  takeOut(probation, object);
+  const summary = `"${policyOf(step).displayName}" no longer rolls back with request #${headOf(probation)}`;
+  ledger.audit('amended', summary, { request: probation.number, policyIds: [object.id] });
+}
+
+function alsoExcluding(object: OnProbation, userIds: readonly string[]): void {
+  for (const { request, state } of userIds.length ? [...object.written] : [])
+    object.written.push({ request, state: state && withUsersExcluded(state, userIds) });
+}

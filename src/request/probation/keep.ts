@@ -1,0 +1,126 @@
+// Keeping a change, so that it is not rolled back.
+import { Refusal } from '../../runtime/refusal';
+import { sayTime } from '../../runtime/text/time';
+import { grantOf, type Grant } from '../lease/lease';
+import type { Ledger } from '../ledger';
+import { opening } from '../notice';
+import { Overtaken } from '../refusals';
+import type { Actor, ApprovalRules, ChangeRequest } from '../request';
+import { authorsOf, rulesOf } from '../review/approval';
+import { isInDoubt } from '../steps/outcome';
+import { hasRunItsCourse, stepsOf } from '../steps/progress';
+import {
+  headOf,
+  loosens,
+  objectFor,
+  requestsIn,
+  sayRequests,
+  shownOf,
+  wholeOf,
+  type Probation,
+} from './probation';
+
+export const FRESH_SIGN_IN =
+  'Try a fresh sign-in in a private browser window first: an open Teams session proves nothing.';
+const TOO_LATE = 'It is too late to keep this change: its time ran out.';
+
+/** What ends, and when, unless the ledger's request is kept. A temporary exclusion has a grant, and no baseline. */
+function unkept(ledger: Ledger): { probation?: Probation; grant?: Grant; deadline: number } | undefined {
+  const probation = ledger.probation?.ending ? undefined : ledger.probation;
+  const grant = ledger.leases
+    .map((lease) => grantOf(lease, ledger.request.number))
+    .find((each) => each?.keepBy);
+  const deadline = Math.min(probation?.deadline ?? Infinity, grant?.keepBy ?? Infinity);
+  return deadline === Infinity ? undefined : { probation, grant, deadline };
+}
+
+/** Once the request has been written, or is held up, people are told that it rolls back. */
+export function askToKeep(ledger: Ledger): void {
+  const { number, digest, plan, progress } = ledger.request;
+  const { probation, deadline } = unkept(ledger) ?? {};
+  if (progress.announced || deadline === undefined || !hasRunItsCourse(ledger.request)) return;
+  progress.announced = true;
+  const when = sayTime(deadline, plan.zone);
+  const others = probation ? requestsIn(probation).filter((each) => each !== number) : [];
+  const summary = `Roll back: ${plan.title}, at ${when}, under the approval of request #${number}`;
+  ledger.audit('scheduled', summary, { request: probation?.number });
+  const together = others.length ? [`It is rolled back or kept together with ${sayRequests(others)}.`] : [];
+  ledger.tell('everyone', {
+    tone: 'warning',
+    title: `Request #${number} rolls back unless an approver keeps it`,
+    lines: [plan.title, ...together, `The deadline is ${when}.`, FRESH_SIGN_IN],
+    offers: [{ title: 'Keep', command: 'keep', data: { request: number, digest } }],
+  });
+}
+
+/** An approver's click on Keep. `applying` are the requests that are being written. */
+export function keepBy(
+  ledger: Ledger,
+  by: Actor,
+  rules: ApprovalRules,
+  applying: readonly ChangeRequest[],
+): void {
+  const { request, now } = ledger;
+  const { number } = request;
+  const { probation, grant, deadline } = unkept(ledger) ?? {};
+  if (deadline === undefined) {
+    if (ledger.probation?.ending?.how === 'kept') throw new Overtaken(number, 'It has been kept already.');
+    throw new Overtaken(
+      number,
+      ledger.probation?.fired ? TOO_LATE : `Request #${number} has no rollback to call off.`,
+    );
+  }
+  const head = probation ? headOf(probation) : number;
+  if (head !== number)
+    throw new Overtaken(
+      head,
+      `Request #${head} has joined request #${number}, so they are kept together, on this card.`,
+    );
+
+  const authors = [...authorsOf(request), ...(probation?.changes.flatMap((change) => change.authors) ?? [])];
+  const isLooser = grant !== undefined || (probation && loosens(wholeOf(probation)));
+  if (isLooser && authors.some(({ id }) => id === by.id) && !rulesOf(request, rules).selfApproval)
+    throw new Refusal(
+      'You cannot keep your own change, as it loosens protection.',
+      'Another approver has to.',
+    );
+  // A rollback that Graph goes on refusing must not be the only way out.
+  const isStuck = applying.some(
+    (run) => run.progress.alertedAt && probation?.objects.some((object) => object.run === run.number),
+  );
+  if (now >= deadline && !isStuck) throw new Overtaken(number, TOO_LATE);
+  const isWriting = (other: ChangeRequest): boolean =>
+    other.number !== number &&
+    stepsOf(other).some(
+      ({ step, outcome }) => probation && objectFor(probation, step) && isInDoubt(outcome, now),
+    );
+  const busy = hasRunItsCourse(request) ? applying.find(isWriting) : request;
+  if (busy)
+    throw new Overtaken(number, `Request #${busy.number} is being written. Try again when it has finished.`);
+
+  if (grant) Object.assign(grant, { keepBy: undefined, keptBy: by });
+  keepProbation(ledger, probation, by);
+}
+
+/** A request without a rollback has been applied whole, so what its card said it would keep is kept. */
+export function keepAsShown(ledger: Ledger): void {
+  const { plan } = ledger.request;
+  for (const probation of plan.confirmWithin === undefined ? ledger.probations : [])
+    if (shownOf(plan, requestsIn(probation))?.effect === 'keeps') keepProbation(ledger, probation);
+}
+
+/** With nobody given, the ledger's request keeps it. */
+export function keepProbation(ledger: Ledger, probation: Probation | undefined, by?: Actor): void {
+  const { number } = ledger.request;
+  const requests = probation ? requestsIn(probation) : [number];
+  const title = `${sayRequests(requests, 'Request')} ${requests.length > 1 ? 'were' : 'was'} kept by ${by?.name ?? `request #${number}`}`;
+  const policyIds = probation?.objects.map(({ id }) => id);
+  ledger.audit('cancelled', `${title}, so there is no rollback`, {
+    actor: by,
+    request: probation?.number,
+    policyIds,
+  });
+  ledger.tell('everyone', { tone: 'good', title, offers: opening(requests.at(-1) ?? number) });
+  if (probation)
+    Object.assign(probation, { objects: [], ending: { how: 'kept', by, request: by ? undefined : number } });
+}

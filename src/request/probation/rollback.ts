@@ -1,0 +1,69 @@
+// A probation's deadline has passed.
+import { DISABLED, ENABLED, type Policy } from '../../policy/policy';
+import type { Ledger } from '../ledger';
+import type { Plan } from '../request';
+import type { Target, Unsent } from '../steps/aim';
+import { isProvisional } from '../steps/progress';
+import {
+  lastWritten,
+  requestsIn,
+  sayRequests,
+  stepBetween,
+  takeOut,
+  type OnProbation,
+  type Probation,
+} from './probation';
+
+/** Starts a run for these objects. The ledger is that of the probation's latest request. */
+export function rollBack(ledger: Ledger, probation: Probation, due: readonly OnProbation[]): void {
+  const { number, plan } = ledger.request;
+  // A delete that is not certain may have left something to roll back.
+  const lastSeen = (object: OnProbation): Policy | null =>
+    lastWritten(object) ?? (object.baseline ? null : (object.written[0]?.state ?? null));
+  const steps = due
+    .filter(({ id }) => !isProvisional(id))
+    .flatMap((object) => stepBetween(object, lastSeen(object), object.baseline));
+  const ends = { request: number, kind: 'rollback', also: requestsIn(probation).slice(0, -1) } as const;
+  const run = steps.length
+    ? ledger.startRun(probation, { title: titleOfRollback(probation, plan), steps, ends })
+    : undefined;
+  for (const object of due) {
+    if (steps.some(({ policyId }) => policyId === object.id)) object.run = run;
+    else takeOut(probation, object);
+  }
+}
+
+/** `head` is the plan of its latest request. */
+export function titleOfRollback(probation: Probation, head: Plan): string {
+  return probation.changes.length > 1
+    ? `Roll back ${sayRequests(requestsIn(probation))}`
+    : `Roll back: ${head.title}`;
+}
+
+/**
+ * The baseline, if the object is as the bot left it. After somebody's edit it may only be switched off again.
+ * `now` holds no temporary exclusion, and `differences` names the fields in which two states differ.
+ */
+export function targetOfRollback(
+  { baseline, written }: OnProbation,
+  now: Policy | null,
+  differences: (one: Policy, other: Policy) => string[],
+): Target | Unsent {
+  const isNow = (state: Policy | null): boolean =>
+    state && now ? differences(state, now).length === 0 : state === now;
+  if (isNow(baseline) || written.some(({ state }) => isNow(state))) return { wanted: baseline };
+  const gone = 'It has been deleted outside the bot.';
+  if (!now) return { state: 'unneeded', detail: gone, remark: gone, partial: true };
+
+  const left = written.at(-1)?.state;
+  const fields = left ? differences(left, now).join(', ') : 'it has been restored';
+  const switchedOn = baseline?.state !== ENABLED && written.some(({ state }) => state?.state === ENABLED);
+  if (switchedOn && now.state === ENABLED) {
+    const remark = `It has been edited outside the bot (${fields}), so it was only switched off again. Review the policy by hand.`;
+    return { wanted: { ...now, state: baseline?.state ?? DISABLED }, remark };
+  }
+  return {
+    state: 'stale',
+    detail: `A later edit conflicts, so nothing was overwritten: ${fields}. Review the policy by hand.`,
+  };
+}

@@ -1,0 +1,60 @@
+// From the state that a timer wants to the step that it sends.
+import { withUsersExcluded } from '../../policy/change/selectors';
+import type { Policy, SavedPolicy } from '../../policy/policy';
+import { someOf } from '../../runtime/text/wording';
+import { excludes } from '../lease/lease';
+import type { Actor, Outcome, Step } from '../request';
+import { bringBackStep, changesNothing, createStep, deleteStep, updateStep } from './build';
+
+export interface Target {
+  /** Less its temporary exclusions. Null: it is to be deleted. */
+  wanted: Policy | null;
+  /** Why that is not the baseline. */
+  remark?: string;
+}
+
+type Notes = Pick<Outcome, 'lasting' | 'remark' | 'partial'>;
+export type Unsent = Notes & { state: 'unneeded' | 'stale'; detail: string };
+
+export interface Held {
+  id: string;
+  current: SavedPolicy | null;
+  softDeleted: readonly SavedPolicy[];
+  /** Whose leases are open on it, and the one that is ending. */
+  leased: readonly string[];
+  ending?: string;
+}
+
+export const unneeded = (detail: string): Unsent => ({ state: 'unneeded', detail });
+
+/** Temporary exclusions stay on top, and `exposed` break-glass accounts are excluded for good. */
+export function stepTo(
+  { wanted, remark: why }: Target,
+  { id, current, softDeleted, leased, ending }: Held,
+  exposed: readonly Actor[],
+): (Notes & { step: Step }) | Unsent {
+  const already = unneeded('It is that way already.');
+  if (!wanted) return current ? { step: deleteStep(current) } : already;
+  const [ids, names] = [exposed.map((account) => account.id), exposed.map(({ name }) => name)];
+  const state = withUsersExcluded(wanted, ids);
+  const guarded =
+    ids.length > 0 &&
+    `It would have covered break-glass accounts, so they are excluded for good: ${someOf(names, 5)}.`;
+  const remark = [why, guarded].filter(Boolean).join(' ') || undefined;
+  const lasting = [...leased.filter((user) => excludes(state, user)), ...ids];
+  const held = current ?? softDeleted.find((saved) => saved.id === id);
+  const whole = withUsersExcluded(
+    state,
+    leased.filter((user) => user !== ending && excludes(held?.policy ?? null, user)),
+  );
+
+  const step = current ? updateStep(current, whole) : bringBackStep(id, whole, softDeleted);
+  if (changesNothing(step)) return { ...already, ...(remark && { detail: remark }), lasting };
+  // A lease is on the old id, so a policy that is created again does without it.
+  return {
+    step: step.action === 'create' ? createStep(state, id) : step,
+    lasting,
+    remark,
+    partial: why !== undefined,
+  };
+}
