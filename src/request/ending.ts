@@ -28,7 +28,7 @@ function outcomeNotice(request: ChangeRequest): Notice {
     return { tone, title: `Request #${number} ${words}${by ? ` by ${by.name}` : ''}`, lines, offers };
 
   const result = resultOfRun(request);
-  const isCalm = result === 'done' || result === 'idle';
+  const isCalm = status === 'applied' && !progress.outcomes.some(({ partial }) => partial);
   const title = `${nameOfRun(plan.ends)} ${RUN_RESULTS[result]}`;
   return {
     tone: isCalm ? (plan.ends.kind === 'rollback' ? 'warning' : 'neutral') : 'attention',

@@ -20,7 +20,7 @@ export interface WorldOptions {
   /** Real milliseconds, for tests in which Graph hangs. */
   callTimeout?: number;
   /** Runs before the bot first starts. */
-  prepare?: (tenant: Sandbox['tenant']) => void;
+  prepare?: (tenant: Sandbox['tenant'], more: { clock: TestClock; chat: Sandbox['chat'] }) => unknown;
 }
 
 /** A card in the chat. Its text and buttons follow the bot's edits. */
@@ -58,7 +58,7 @@ export async function startWorld(options: WorldOptions = {}): Promise<World> {
     policies: options.policies,
     signIns: options.signIns ?? false,
   });
-  options.prepare?.(sandbox.tenant);
+  await options.prepare?.(sandbox.tenant, { clock, chat: sandbox.chat });
   const world = new World(clock, sandbox, options);
   worlds.push(world);
   await world.start();
@@ -227,6 +227,17 @@ export class World {
     return cards.filter((card) =>
       typeof text === 'string' ? card.text.includes(text) : text.test(card.text),
     );
+  }
+
+  /** The text of the file that `export` gives. */
+  async exported(options = ''): Promise<string> {
+    await this.say(requester, `export ${options}`);
+    const offer = this.chat
+      .messages({ person: requester })
+      .findLast(({ attachments }) => attachments[0]?.name);
+    await this.chat.answerConsent(requester, offer, true);
+    await this.app.bot.background.settled();
+    return this.chat.uploads.at(-1).bytes.toString();
   }
 
   policy(idOrName: string): any {

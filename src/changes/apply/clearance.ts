@@ -17,53 +17,50 @@ import { adapterFor } from '../kinds';
 import { objectIn, type Reading } from '../kinds/adapter';
 import { judge } from '../review/assessment';
 import { aimTimer } from '../timers/aim';
-import { moveStep, putOff } from './outcomes';
 
 export type Cleared = { step: Step } & Pick<
   Outcome,
   'changedAt' | 'namesakes' | 'lasting' | 'remark' | 'partial'
 >;
 
-/** Returns what to send. If nothing is to be sent, the step has been moved on or put off. */
+/** Returns what to send, or else how the step moves on without a write. */
 export async function clear(
   core: Core,
   request: ChangeRequest,
   item: StepInProgress,
   reading: Reading,
   guard: Guard,
-): Promise<Cleared | undefined> {
+): Promise<Cleared | Move> {
   const { mirror } = core.tenant;
-  const planned = request.plan.steps[item.index] ?? item.step;
+  const { ends, steps } = request.plan;
+  const planned = steps[item.index] ?? item.step;
   const current = objectIn(reading, subjectOf(planned));
   if (planned.policyId) {
     if (lagsBehind(current, mirror.latest.entry(planned.policyId), core.clock.now()))
-      return void (await putOff(core, request, 'Graph still shows an older version of the policy.', [item]));
+      return { state: 'waiting', pause: 'Graph still shows an older version of the policy.' };
     // The version that is about to be replaced is stored first.
     await mirror.record([{ id: planned.policyId, read: current }], reading.known);
   }
 
-  const { ends } = request.plan;
   const aimed = await (ends ? aimTimer : checkApproved)(core, request, planned, reading, guard).catch(
     (error: unknown): Move => {
       if (!(error instanceof Refusal)) throw error;
       const detail = explain(error);
-      if (ends) return { state: 'waiting', pause: detail, event: 'refused', detail };
+      // A timer that the guard cannot judge waits until it can.
+      if (ends) return { state: 'waiting', pause: detail };
       return error instanceof Outdated
         ? { state: 'stale', detail }
         : { state: 'failed', event: 'refused', detail };
     },
   );
-  if ('state' in aimed) return void (await moveStep(core, request, item, aimed));
+  if ('state' in aimed) return aimed;
 
   const { step } = aimed;
   const namesakes = [...reading.objects, ...mirror.latest.policies].filter(
     ({ policy }) => step.action === 'create' && policy.displayName === step.after.displayName,
   );
   if (namesakes.some(({ policy }) => same(policy, step.after)))
-    return void (await moveStep(core, request, item, {
-      state: ends ? 'unneeded' : 'stale',
-      detail: 'The same policy exists already.',
-    }));
+    return { state: ends ? 'unneeded' : 'stale', detail: 'The same policy exists already.' };
   return {
     ...aimed,
     step: item.step.preview && !step.preview ? { ...step, preview: true } : step,

@@ -49,7 +49,10 @@ export async function applyRound(
       if (await verify(core, request, item, reading)) continue;
       if (writing.isStopping()) return;
       const cleared = await clear(core, request, item, reading, guard);
-      if (cleared && !(await send(core, writing, request, item, cleared, sendBy))) return;
+      if ('step' in cleared) {
+        if (!(await send(core, writing, request, item, cleared, sendBy))) return;
+      } else if (cleared.pause) await putOff(core, request, cleared.pause, [item]);
+      else await moveStep(core, request, item, cleared);
     } catch (error) {
       if (!isGraphFault(error)) throw error;
       await meetFault(core, request, [item], error);
@@ -64,9 +67,8 @@ async function stepsToTake(core: Core, request: ChangeRequest): Promise<StepInPr
     ({ outcome }) => !isFinal(outcome) && (outcome.setback?.until ?? 0) <= now,
   );
   const lead = due.find(({ step }) => !step.preview) ?? due[0];
-  const alike = due.filter(
-    ({ step }) => lead && kindOf(step) === kindOf(lead.step) && step.preview === lead.step.preview,
-  );
+  const sourceOf = ({ step }: StepInProgress): string => `${kindOf(step)} ${String(step.preview)}`;
+  const alike = due.filter((item) => lead && sourceOf(item) === sourceOf(lead));
   const waiting = alike.filter(({ outcome }) => outcome.state === 'waiting').slice(0, STEPS_A_ROUND);
 
   const others = waiting.length ? await core.store.requests.withStatus(['applying']) : [];

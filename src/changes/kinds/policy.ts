@@ -22,8 +22,10 @@ export const POLICY_ADAPTER: Adapter = {
 };
 
 async function read({ tenant, clock }: Core, steps: readonly StepInProgress[]): Promise<Reading> {
+  const isDeleted = ({ before, policyId }: Step): boolean =>
+    !before || tenant.mirror.latest.entry(policyId)?.deleted === true;
   const mayUndelete = steps.some(
-    ({ step, outcome }) => !step.before && step.policyId && outcome.state === 'waiting',
+    ({ step, outcome }) => step.policyId && step.after && outcome.state === 'waiting' && isDeleted(step),
   );
   const softDeleted = mayUndelete ? await tenant.policies.deleted('write') : [];
   const begun = { startedAt: clock.now(), known: tenant.mirror.latest, softDeleted, unread: new Map() };

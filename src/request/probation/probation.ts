@@ -57,7 +57,7 @@ export function sayRequests(numbers: readonly number[], noun = 'request'): strin
 }
 
 export function objectFor({ objects }: Probation, step: Step, id = subjectOf(step)): OnProbation | undefined {
-  return objects.find((object) => object.kind === kindOf(step) && object.id === id);
+  return objects.find((object) => `${object.kind} ${object.id}` === `${kindOf(step)} ${id ?? ''}`);
 }
 
 export function lastWritten({ written }: OnProbation): Policy | null {

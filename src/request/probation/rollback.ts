@@ -52,7 +52,7 @@ export function targetOfRollback(
   const isNow = (state: Policy | null): boolean =>
     state && now ? differences(state, now).length === 0 : state === now;
   if (isNow(baseline) || written.some(({ state }) => isNow(state))) return { wanted: baseline };
-  const gone = 'It has been deleted outside the bot.';
+  const gone = 'It has been deleted outside the bot, with the change in it. Review it if it is restored.';
   if (!now) return { state: 'unneeded', detail: gone, remark: gone, partial: true };
 
   const left = written.at(-1)?.state;

@@ -1,0 +1,155 @@
+// Each step has its own due time, backoff and read, and doubt about a write never costs its timer.
+import { HOUR, MINUTE, SECOND } from '../../../src/runtime/clock';
+import {
+  approver,
+  employee,
+  helpdesk,
+  policyNamed,
+  SAMPLE,
+  startWorld,
+  type World,
+} from '../../support/world';
+
+const { policies } = SAMPLE;
+const REPORT_ONLY = 'enabledForReportingButNotEnforced';
+const alerts = (world: World) => world.cardsSaying(/^.* could not be carried out yet/);
+const ring = [1, 2, 3].map((number) => policyNamed(`Ring ${number}`));
+const states = (world: World) => world.tenant.policies().map(({ state }) => state);
+const refusal = (number: number) => ({
+  status: 400,
+  body: { error: { code: 'BadRequest', message: `${number}: No` } },
+});
+
+test('while beta is down, the other policies roll back on time and an alert names the preview one', async () => {
+  const world = await startWorld({
+    prepare: (tenant) => tenant.editPolicy(policies.preview, { state: 'disabled' }),
+  });
+  await world.change('enable --match CA10 --confirm-within 15m');
+  world.tenant.settings.betaDown = true;
+  await world.pass(17 * MINUTE);
+  const of = (...names: string[]) => names.map((name) => world.policy(name).state);
+  expect(of('CA106', 'CA107', 'CA108', 'CA109')).toEqual([REPORT_ONLY, REPORT_ONLY, 'disabled', 'enabled']);
+
+  await world.change('disable CA101 --confirm-within 5m');
+  await world.pass(MINUTE);
+  expect(of('CA101')).toEqual(['disabled']);
+  await world.pass(10 * MINUTE);
+  expect(of('CA101')).toEqual(['enabled']);
+  expect(alerts(world).map(({ text }) => text)).toEqual([expect.stringMatching(/Overdue: "CA109[^"]*"\./)]);
+  world.tenant.settings.betaDown = false;
+  await world.pass(2 * MINUTE);
+  expect(of('CA109')).toEqual(['disabled']);
+});
+
+test.each([1039, 1040])(
+  'a step that Graph refuses with %i holds no other, and raises one alert',
+  async (number) => {
+    const world = await startWorld({ policies: ring });
+    const card = await world.change('enable --all --confirm-within 15m');
+    world.tenant.inject({
+      method: 'PATCH',
+      path: new RegExp(world.policy('Ring 1').id),
+      times: 1000,
+      fault: refusal(number),
+    });
+    await world.pass(16 * MINUTE);
+    expect(states(world)).toEqual(['enabled', REPORT_ONLY, REPORT_ONLY]);
+    await world.pass(3 * HOUR);
+    expect(alerts(world)).toHaveLength(1);
+    expect(world.writesReceived().length).toBeLessThan(60);
+    expect(card.text).toContain('The rollback is overdue');
+
+    await world.click(approver, card, 'Keep');
+    await world.pass(10 * MINUTE);
+    expect(card.text).toContain('Rolled back only in part');
+    expect(await world.store.requests.withStatus()).toEqual([]);
+  },
+);
+
+test('a rollback that Graph accepts without effect raises an alert', async () => {
+  const world = await startWorld();
+  const card = await world.change('enable CA106 --confirm-within 15m');
+  world.tenant.inject({ method: 'PATCH', times: 1000, fault: { status: 204 } });
+  await world.pass(18 * MINUTE);
+  expect(alerts(world)).toHaveLength(1);
+  await world.pass(3 * HOUR);
+  expect(alerts(world)).toHaveLength(1);
+  expect(card.text).not.toContain('Rolled back');
+});
+
+test('a slow step does not put off the rollback of the others, and is not sent after it', async () => {
+  const world = await startWorld({ policies: ring });
+  world.tenant.inject({
+    method: 'PATCH',
+    path: new RegExp(world.policy('Ring 1').id),
+    times: 10_000,
+    fault: 'throttle',
+  });
+  const card = await world.change('enable --all --confirm-within 5m');
+  await world.pass(MINUTE);
+  expect(states(world)).toEqual([REPORT_ONLY, 'enabled', 'enabled']);
+  await world.pass(5 * MINUTE);
+  world.tenant.clearFaults();
+  await world.pass(HOUR);
+  expect(states(world)).toEqual([REPORT_ONLY, REPORT_ONLY, REPORT_ONLY]);
+  expect(card.text).toMatch(/Rolled back[^]*It had not been sent/);
+});
+
+test.each([60 * SECOND, 5 * MINUTE])(
+  'a write whose reply is lost keeps its timer through %i ms of lag, a throttled resend and an exclusion that ends',
+  async (lag) => {
+    const world = await startWorld();
+    await world.change(`exclude ${employee.upn} --from CA106 --for 10m`, helpdesk);
+    await world.pass(9.5 * MINUTE);
+    const card = await world.ask('enable CA106 --confirm-within 30m');
+    world.tenant.settings.readLagMs = lag;
+    world.tenant.inject({ method: 'PATCH', fault: 'lost-reply' });
+    world.tenant.inject({ method: 'PATCH', times: 4, fault: 'throttle' });
+    await world.approve(card);
+    await world.pass(20 * MINUTE);
+    expect(card.text).toContain('Applied, waiting to be kept');
+    await world.pass(HOUR);
+    expect(world.policy('CA106').state).toBe(REPORT_ONLY);
+    expect(world.policy('CA106').conditions.users.excludeUsers).not.toContain(employee.id);
+  },
+);
+
+test('a rollback that is due before its change shows waits for it', async () => {
+  const world = await startWorld();
+  const card = await world.ask('enable CA106 --confirm-within 1m');
+  world.tenant.settings.readLagMs = 4 * MINUTE;
+  world.tenant.inject({ method: 'PATCH', fault: 'lost-reply' });
+  world.tenant.inject({ method: 'PATCH', fault: { status: 403 } });
+  await world.approve(card);
+  await world.pass(20 * MINUTE);
+  expect(world.policy('CA106').state).toBe(REPORT_ONLY);
+  expect(card.text).toContain('Rolled back');
+});
+
+test('a new policy whose reply is lost is made once, and is deleted if nobody keeps it', async () => {
+  const world = await startWorld();
+  const card = await world.ask('create mfa-guests --name New --confirm-within 1m');
+  world.tenant.settings.readLagMs = 100 * SECOND;
+  world.tenant.inject({ method: 'POST', path: /policies/, fault: 'lost-reply' });
+  await world.approve(card);
+  await world.pass(20 * MINUTE);
+  expect(world.tenant.writes().map(({ method }) => method)).toEqual(['POST', 'DELETE']);
+});
+
+test('a write that Graph turns down leaves no timer', async () => {
+  const world = await startWorld();
+  world.tenant.inject({ method: 'PATCH', times: 2, fault: refusal(1032) });
+  await world.change('enable CA106 --confirm-within 5m');
+  await world.change(`exclude ${employee.upn} --from CA105 --for 1h`, helpdesk);
+  expect([await world.store.probations.open(), await world.store.leases.open()]).toEqual([[], []]);
+  expect(world.cardsSaying('rolls back unless')).toEqual([]);
+});
+
+test('a slow directory delays a change and does not stop it', async () => {
+  const world = await startWorld();
+  const card = await world.ask('enable CA106');
+  world.tenant.inject({ path: /break\.glass/, times: 10_000, fault: () => world.clock.advance(6 * SECOND) });
+  await world.approve(card);
+  expect(card.text).toContain('Request #1 · Applied');
+  expect(world.tenant.calls.filter(({ path }) => path.endsWith(policies.blockCountries))).toHaveLength(4);
+});
