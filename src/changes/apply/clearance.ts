@@ -46,7 +46,7 @@ export async function clear(
     (error: unknown): Move => {
       if (!(error instanceof Refusal)) throw error;
       const detail = explain(error);
-      // A timer that the guard cannot judge waits until it can.
+      // A timer is never given up on: it waits until it can be judged.
       if (ends) return { state: 'waiting', pause: detail };
       return error instanceof Outdated
         ? { state: 'stale', detail }

@@ -22,13 +22,25 @@ export const POLICY_ADAPTER: Adapter = {
 };
 
 async function read({ tenant, clock }: Core, steps: readonly StepInProgress[]): Promise<Reading> {
-  const isDeleted = ({ before, policyId }: Step): boolean =>
-    !before || tenant.mirror.latest.entry(policyId)?.deleted === true;
-  const mayUndelete = steps.some(
-    ({ step, outcome }) => step.policyId && step.after && outcome.state === 'waiting' && isDeleted(step),
+  const unread: Reading['unread'] = new Map();
+  const orUnread = <T>(reading: Promise<T>, ids: readonly (string | null)[]): Promise<T | undefined> =>
+    reading.catch((error: unknown) => {
+      if (!isGraphFault(error)) throw error;
+      for (const id of ids) unread.set(id, error);
+      return undefined;
+    });
+  // Soft delete is on beta, which can be down by itself.
+  const returning = steps.flatMap(({ step: { policyId, before, after }, outcome }) =>
+    policyId &&
+    after &&
+    outcome.state === 'waiting' &&
+    (!before || tenant.mirror.latest.entry(policyId)?.deleted)
+      ? policyId
+      : [],
   );
-  const softDeleted = mayUndelete ? await tenant.policies.deleted('write') : [];
-  const begun = { startedAt: clock.now(), known: tenant.mirror.latest, softDeleted, unread: new Map() };
+  const softDeleted =
+    (returning.length ? await orUnread(tenant.policies.deleted('write'), returning) : []) ?? [];
+  const begun = { startedAt: clock.now(), known: tenant.mirror.latest, softDeleted, unread };
   const needsBeta = steps.some(({ step }) => step.preview);
   const onlyId = steps.length === 1 ? steps[0]?.policyId : null;
   if (onlyId) {
@@ -41,13 +53,8 @@ async function read({ tenant, clock }: Core, steps: readonly StepInProgress[]): 
   for (const { policyId, step, outcome } of incomplete ? steps : []) {
     const isExpected = step.action === 'update' || (step.action === 'delete' && outcome.state === 'waiting');
     if (!policyId || !isExpected || policies.some(({ id }) => id === policyId)) continue;
-    try {
-      const saved = await tenant.policies.get(policyId, 'write');
-      if (saved) policies.push(saved);
-    } catch (error) {
-      if (!isGraphFault(error)) throw error;
-      begun.unread.set(policyId, error);
-    }
+    const saved = await orUnread(tenant.policies.get(policyId, 'write'), [policyId]);
+    if (saved) policies.push(saved);
   }
   return { ...begun, endedAt: clock.now(), objects: policies };
 }

@@ -1,8 +1,10 @@
 import { withoutExclusionsOf } from '../../policy/change/selectors';
 import { endOfLease, excludes, leasesOn } from '../../request/lease/lease';
+import { headOf, type OnProbation } from '../../request/probation/probation';
 import { targetOfRollback } from '../../request/probation/rollback';
 import type { ChangeRequest, Step } from '../../request/request';
 import { stepTo, unneeded, type Target, type Unsent } from '../../request/steps/aim';
+import { Refusal } from '../../runtime/refusal';
 import type { Core } from '../core';
 import { Guard } from '../guard';
 import { adapterFor } from '../kinds';
@@ -25,8 +27,11 @@ export async function aimTimer(
 
   let target: Target | Unsent;
   if (run.plan.ends?.kind === 'rollback') {
-    const objects = (await store.probations.open()).flatMap((probation) => probation.objects);
-    const object = objects.find((each) => each.id === id && each.run === run.number);
+    const isOwn = (object: OnProbation): boolean => object.id === id && object.run === run.number;
+    const probation = (await store.probations.open()).find(({ objects }) => objects.some(isOwn));
+    if (probation && probation.deadline > clock.now())
+      throw new Refusal(`It is waiting for request #${headOf(probation)} to finish.`);
+    const object = probation?.objects.find(isOwn);
     const adapter = adapterFor(planned);
     target = object
       ? targetOfRollback(object, now, (one, other) => adapter.differences(one, other))

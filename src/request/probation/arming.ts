@@ -46,6 +46,9 @@ export function followInProbations(
         step.after,
         ...(shown ? [withoutExclusionsOf(shown, temporary)] : []),
       ]);
+    // An overdue rollback is called off only once it is known that the joining write was not turned down.
+    if (probation && probation.deadline > ledger.now && isFinal(outcome))
+      for (const each of probation.objects) delete each.run;
   } else if (!holder || !object) return;
   else if (effect === 'joins') disarm(ledger, holder, object);
   // Only a write that is known to have landed calls a rollback off.
@@ -79,7 +82,7 @@ function takeIn(probation: Probation, older: Probation): void {
   const head = probation.changes.at(-1);
   if (head) head.formerDeadline = Math.min(head.formerDeadline ?? Infinity, older.deadline);
   probation.changes = [...older.changes, ...probation.changes];
-  probation.objects.push(...older.objects.map((object) => ({ ...object, run: undefined })));
+  probation.objects.push(...older.objects);
   Object.assign(older, { objects: [], ending: { how: 'joined' } });
 }
 

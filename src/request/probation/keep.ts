@@ -90,9 +90,9 @@ export function keepBy(
   );
   if (now >= deadline && !isStuck) throw new Overtaken(number, TOO_LATE);
   const isWriting = (other: ChangeRequest): boolean =>
-    other.number !== number &&
     stepsOf(other).some(
-      ({ step, outcome }) => probation && objectFor(probation, step) && isInDoubt(outcome, now),
+      ({ step, outcome }) =>
+        isInDoubt(outcome, now) && (other.number === number || (probation && objectFor(probation, step))),
     );
   const busy = hasRunItsCourse(request) ? applying.find(isWriting) : request;
   if (busy)

@@ -96,7 +96,9 @@ export function termsOf(request: ChangeRequest, now: number): Fact[] {
     ...line(
       'Starts',
       plan.at !== undefined &&
-        (waiting && plan.at <= now ? `As soon as it is approved: ${time(plan.at)} has passed` : time(plan.at)),
+        (waiting && plan.at <= now
+          ? `As soon as it is approved: ${time(plan.at)} has passed`
+          : time(plan.at)),
       plan.ends && time(progress.startAt ?? 0),
     ),
     ...line('Ends', end && ('at' in end ? time(end.at) : `${sayDuration(end.after)} after it takes effect`)),

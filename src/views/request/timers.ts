@@ -84,7 +84,7 @@ async function sayProbation(timers: TimerNews, { store }: Core, request: ChangeR
   if (!probation) return;
   const { ending, objects, deadline } = probation;
   const head = headOf(probation);
-  const ends = await Promise.all([...new Set([number, head])].map((each) => store.requests.endsOf(each)));
+  const ends = await Promise.all(requestsIn(probation).map((each) => store.requests.endsOf(each)));
   const runs = ends.flat().filter((run) => run.plan.ends?.kind === 'rollback' && run.status !== 'cancelled');
   timers.lines.push(...runs.map(sayRun));
   timers.isReversed = ending?.how !== 'kept';

@@ -66,6 +66,42 @@ test.each([1039, 1040])(
   },
 );
 
+test('a policy that has to come back through beta holds no other', async () => {
+  const world = await startWorld({ policies: ring });
+  await world.change('enable --all --confirm-within 15m');
+  await world.change('delete Ring 2 --confirm-within 15m');
+  world.tenant.settings.betaDown = true;
+  await world.pass(17 * MINUTE);
+  expect(world.tenant.policies().map(({ displayName, state }) => [displayName, state])).toEqual(
+    expect.arrayContaining([
+      ['Ring 1', REPORT_ONLY],
+      ['Ring 3', REPORT_ONLY],
+    ]),
+  );
+  expect(world.policy('Ring 2')).toBeUndefined();
+});
+
+test('a change cannot be kept while it is not known whether it was written', async () => {
+  const world = await startWorld();
+  await world.change('disable CA101 --confirm-within 1h');
+  world.tenant.inject({ method: 'PATCH', fault: 'error-before' });
+  const card = await world.change('enable CA101 --confirm-within 1h');
+  await world.click(approver, world.cardsSaying('Request #3 rolls back unless')[0], 'Keep');
+  await world.pass(MINUTE);
+  expect(card.text).toContain('Applied, waiting to be kept');
+});
+
+test('an overdue rollback goes on, as the same run, when Graph refuses a request that would have joined it', async () => {
+  const world = await startWorld();
+  await world.change('enable CA106 --confirm-within 5m');
+  world.tenant.inject({ method: 'PATCH', times: 1000, fault: refusal(1039) });
+  await world.pass(HOUR);
+  await world.change('update CA106 --exclude-group Sales --confirm-within 1d');
+  await world.pass(HOUR);
+  expect(await world.store.requests.withStatus()).toMatchObject([{ number: 2 }]);
+  expect(alerts(world)).toHaveLength(1);
+});
+
 test('a rollback that Graph accepts without effect raises an alert', async () => {
   const world = await startWorld();
   const card = await world.change('enable CA106 --confirm-within 15m');

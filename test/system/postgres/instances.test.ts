@@ -202,7 +202,9 @@ scenario('a slow write by a former leader is waited for, not repeated', async (c
   const [leader, second] = cluster.instances;
   const untilAnotherHasLooked = async () => {
     leader.relay.cut();
-    await eventually(async () => expect((await cluster.stored(1))?.progress.setback).toBeDefined());
+    await eventually(async () =>
+      expect((await cluster.stored(1))?.progress.outcomes[0].setback).toBeDefined(),
+    );
     leader.relay.mend();
   };
   cluster.tenant.inject({ method: 'PATCH', fault: untilAnotherHasLooked });
