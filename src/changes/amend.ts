@@ -1,7 +1,7 @@
 import { openKeyOf } from '../request/digest';
 import { lastGrantOf, type Lease } from '../request/lease/lease';
 import { Ledger, type Timers } from '../request/ledger';
-import { requestsIn, type Probation } from '../request/probation/probation';
+import { objectFor, requestsIn, type Probation } from '../request/probation/probation';
 import { noSuchRequest, NotFired } from '../request/refusals';
 import { isOpen, type ChangeRequest } from '../request/request';
 import { appearanceOf, dueAtOf } from '../request/steps/progress';
@@ -100,12 +100,16 @@ async function storeTimers(records: Records, before: Timers, after: Timers): Pro
     await (lease.grants.length ? records.leases.save(lease) : records.leases.remove(lease));
   if (after.lastNumber > before.lastNumber) await records.requests.useNumbersUpTo(after.lastNumber);
 
-  const waiting = probations.some(({ ending }) => ending)
-    ? await records.requests.withStatus(['pending', 'approved'])
-    : [];
+  const touches = ({ plan }: ChangeRequest): boolean =>
+    [...before.probations, ...probations].some(
+      (each) =>
+        probations.some(({ number }) => number === each.number) &&
+        plan.steps.some((step) => objectFor(each, step)),
+    );
+  const waiting = probations.length ? await records.requests.withStatus(['pending', 'approved']) : [];
   return [
     ...probations.flatMap(requestsIn),
     ...leases.flatMap(({ grants }) => grants.map(({ request }) => request)),
-    ...waiting.flatMap(({ number, plan }) => (plan.probations ? number : [])),
+    ...waiting.filter(touches).map(({ number }) => number),
   ];
 }

@@ -1,10 +1,9 @@
 import { breakGlassGroups, readBreakGlassAccount } from '../access/break-glass';
 import type { Core } from '../changes/core';
 import type { Account } from '../graph/directory/people';
-import { withoutExclusionsOf } from '../policy/change/selectors';
 import { exposureTo, type BreakGlassAccount } from '../policy/lockout';
 import { ENABLED, type SavedPolicy } from '../policy/policy';
-import { leasesOn } from '../request/lease/lease';
+import { withoutLeased } from '../request/lease/lease';
 import type { Notice } from '../request/notice';
 import { explain } from '../runtime/fault';
 import { Refusal } from '../runtime/refusal';
@@ -32,12 +31,8 @@ export async function coveredBreakGlass(
     accounts,
   );
   return enabled.flatMap((saved) => {
-    const leased = leasesOn(core.tenant.mirror.latest.leases, saved.id).map(({ user }) => user.id);
-    const { covered, deliberate } = exposureTo(
-      withoutExclusionsOf(saved.policy, leased),
-      accounts,
-      ownGroups,
-    );
+    const lasting = withoutLeased(saved, core.tenant.mirror.latest.leases);
+    const { covered, deliberate } = exposureTo(lasting, accounts, ownGroups);
     return covered.length && !deliberate ? [{ saved, accounts: covered }] : [];
   });
 }

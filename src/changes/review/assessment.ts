@@ -4,7 +4,7 @@ import type { Standing } from '../../access/access';
 import { allows } from '../../access/roles';
 import { without } from '../../policy/change/diff';
 import { forGood } from '../../request/lease/lease';
-import { unseenIn } from '../../request/probation/probation';
+import { sayUnseen, unseenIn, withWhatItKeeps } from '../../request/probation/probation';
 import { Outdated } from '../../request/refusals';
 import type { ChangeRequest, Step } from '../../request/request';
 import type { Findings } from '../../request/review/findings';
@@ -30,7 +30,7 @@ export async function assess(
     );
   const warnings = await Promise.all([
     judge(core, subject, plan.steps, guard),
-    conflictsOfInterest(core, plan, { ...account, ...requester }),
+    conflictsOfInterest(core, withWhatItKeeps(plan), { ...account, ...requester }),
     cautionsFor(core, plan),
   ]);
   return warnings.flat();
@@ -46,10 +46,7 @@ export async function judge(
   const leases = await store.leases.open();
   const lasting = steps.map((step) => forGood(step, leases, plan.exclusion));
   const unseen = unseenIn(await store.probations.open(), lasting, plan, number);
-  if (unseen)
-    throw new Outdated(
-      `Request #${unseen} has changed the same policy since this was planned, and has not been kept yet.`,
-    );
+  if (unseen) throw new Outdated(sayUnseen(unseen));
   return guard.judge(lasting, steps);
 }
 

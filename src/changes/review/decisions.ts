@@ -6,6 +6,7 @@ import { end } from '../../request/ending';
 import { endLeaseNow, leaseFrom } from '../../request/lease/expiry';
 import type { Ledger } from '../../request/ledger';
 import { keepBy } from '../../request/probation/keep';
+import { withWhatItKeeps } from '../../request/probation/probation';
 import { NotFired, Overtaken } from '../../request/refusals';
 import { isOpen, type Actor, type ChangeRequest } from '../../request/request';
 import { authorsOf, barredFrom, isAuthorised, rulesOf } from '../../request/review/approval';
@@ -89,7 +90,7 @@ async function assent(
     const remarks = check(request);
     actOn(ledger, findings, core.rules);
     if (request.status !== 'pending' || request.digest !== digest) return;
-    const benefits = exempts(plan, caller.account ?? caller.actor);
+    const benefits = exempts(withWhatItKeeps(plan), caller.account ?? caller.actor);
     progress.approvals.push({ ...caller.actor, at: now, digest, benefits });
     const summary = [plan.title, ...remarks, ...(benefits ? ['The change exempts this approver'] : [])];
     ledger.audit(plan.approvals > 0 ? 'approved' : 'confirmed', summary.join('. '), {

@@ -1,5 +1,4 @@
-import { withoutExclusionsOf } from '../../policy/change/selectors';
-import { endOfLease, excludes, leasesOn } from '../../request/lease/lease';
+import { endOfLease, excludes, leasesOn, withoutLeased } from '../../request/lease/lease';
 import { headOf, type OnProbation } from '../../request/probation/probation';
 import { targetOfRollback } from '../../request/probation/rollback';
 import type { ChangeRequest, Step } from '../../request/request';
@@ -22,7 +21,7 @@ export async function aimTimer(
   const current = objectIn(reading, id);
   const leases = leasesOn(await store.leases.open(), id);
   const leased = leases.map(({ user }) => user.id);
-  const now = current && withoutExclusionsOf(current.policy, leased);
+  const now = current && withoutLeased(current, leases);
   const ending = leases.find((lease) => lease.run === run.number);
 
   let target: Target | Unsent;

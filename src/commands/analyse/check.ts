@@ -1,5 +1,6 @@
 import { breakGlassGroups, readBreakGlass } from '../../access/break-glass';
 import { runChecks, type CheckResult, type Facts, type Finding, type Fix } from '../../policy/checks';
+import { withoutLeased } from '../../request/lease/lease';
 import { explain, Fault } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';
 import { listView, pagedRows, type Row } from '../../views/layouts/list';
@@ -65,15 +66,17 @@ async function gather(call: Call): Promise<{ facts: Facts; problems: string[] }>
       problems.push(explain(error));
       return undefined;
     });
-  const { policies, status } = await tenant.mirror.snapshot();
+  const { policies, status, leases } = await tenant.mirror.snapshot();
   const contents = policies.map(({ policy }) => policy);
   const [names, breakGlass, securityDefaults] = await Promise.all([
     tenant.names.of(...contents),
     orUnknown(readBreakGlass(call)),
     orUnknown(tenant.policies.securityDefaultsOn()),
   ]);
+  // A temporary exclusion does not protect a break-glass account.
+  const leased = leases.filter(({ user }) => breakGlass?.some(({ id }) => id === user.id));
   const facts: Facts = {
-    policies,
+    policies: policies.map((saved) => ({ ...saved, policy: withoutLeased(saved, leased) })),
     now: clock.now(),
     locations: status.catalog.location,
     names,

@@ -1,7 +1,7 @@
 // A lease is a temporary exclusion. Its entry comes and goes on top of what a policy says for good.
 import { EXCLUDED_USERS, withoutExclusionsOf } from '../../policy/change/selectors';
 import { listAt } from '../../policy/json';
-import type { Policy } from '../../policy/policy';
+import type { Policy, SavedPolicy } from '../../policy/policy';
 import type { Actor, Exclusion, Step } from '../request';
 
 /** What one approved request gave. */
@@ -69,6 +69,14 @@ export function excludes(policy: Policy | null, userId: string): boolean {
 
 export function leasesOn(leases: readonly Lease[], policyId: string | null): Lease[] {
   return leases.filter((lease) => lease.policyId === policyId);
+}
+
+/** What the policy says for good. */
+export function withoutLeased({ id, policy }: SavedPolicy, open: readonly Lease[]): Policy {
+  return withoutExclusionsOf(
+    policy,
+    leasesOn(open, id).map(({ user }) => user.id),
+  );
 }
 
 /** Whether this person's entry was a temporary one at that time. */

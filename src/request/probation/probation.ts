@@ -145,3 +145,15 @@ export function unseenIn(
     .flatMap(({ requests }) => requests)
     .find((request) => !known.includes(request));
 }
+
+export function sayUnseen(request: number): string {
+  return `Request #${request} has changed the same policy since this was planned, and has not been kept yet.`;
+}
+
+/** To approve a plan is also to approve the earlier changes that it keeps or joins. */
+export function withWhatItKeeps(plan: Plan): Plan {
+  const adopted = (plan.probations ?? [])
+    .filter(({ effect }) => effect === 'keeps')
+    .flatMap(({ whole }) => whole);
+  return { ...plan, steps: [...plan.steps, ...adopted] };
+}

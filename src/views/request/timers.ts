@@ -1,16 +1,18 @@
 // What a request's card says of probations and leases: those that it touches, and those that it has set.
 import type { Core } from '../../changes/core';
-import { endOfLease, grantOf, lastGrantOf } from '../../request/lease/lease';
+import { endOfLease, forGood, grantOf, lastGrantOf } from '../../request/lease/lease';
 import { FRESH_SIGN_IN } from '../../request/probation/keep';
 import {
   effectOf,
   headOf,
+  probationsTouched,
   requestsIn,
   sayRequests,
+  sayUnseen,
+  unseenIn,
   wholeOf,
-  type Probation,
 } from '../../request/probation/probation';
-import { isOpen, policyOf, type ChangeRequest, type Plan, type Step } from '../../request/request';
+import { isOpen, policyOf, type ChangeRequest, type Step } from '../../request/request';
 import { mayHaveLanded } from '../../request/steps/outcome';
 import { hasRunItsCourse, resultOfRun, setbacksOf, stepsOf, subjectOf } from '../../request/steps/progress';
 import { sayDuration } from '../../runtime/text/duration';
@@ -42,27 +44,33 @@ export async function timersOf(core: Core, request: ChangeRequest): Promise<Time
   };
   const { plan, progress } = request;
   const hasBegun = progress.outcomes.some(mayHaveLanded);
-  if (plan.probations && isOpen(request) && !hasBegun)
-    sayTouched(timers, plan, await core.store.probations.open());
+  if (isOpen(request) && !hasBegun && !plan.ends) await sayTouched(timers, core, request);
   if (hasBegun && plan.confirmWithin !== undefined) await sayProbation(timers, core, request);
   if (hasBegun && plan.exclusion) await sayLease(timers, core, request);
   return timers;
 }
 
-function sayTouched(timers: TimerNews, plan: Plan, open: readonly Probation[]): void {
-  for (const shown of plan.probations ?? []) {
-    const probation = open.find((each) => requestsIn(each).includes(shown.requests[0] ?? 0));
-    if (!probation) continue;
+async function sayTouched(
+  timers: TimerNews,
+  { store }: Core,
+  { number, plan }: ChangeRequest,
+): Promise<void> {
+  const open = await store.probations.open();
+  const leases = open.length ? await store.leases.open() : [];
+  const steps = plan.steps.map((step) => forGood(step, leases, plan.exclusion));
+  const unseen = unseenIn(open, steps, plan, number);
+  if (unseen) timers.warnings.push(`${sayUnseen(unseen)} This request has to be planned again.`);
+  for (const shown of unseen ? [] : probationsTouched(open, steps)) {
     const effect = effectOf(shown, plan);
     const which = sayRequests(shown.requests);
     const becomes = {
       keeps: 'Applying this keeps that too, so nothing rolls back.',
       joins: `This joins it: unless an approver presses Keep, all of it rolls back ${sayDuration(plan.confirmWithin ?? 0)} after this is applied.`,
-      leaves: `What this switches off or deletes is not rolled back.${shown.whole.length > plan.steps.length ? ' The rest still is.' : ''}`,
+      leaves: `What this switches off or deletes is not rolled back.${shown.whole.some(({ policyId }) => !steps.some((step) => step.policyId === policyId)) ? ' The rest still is.' : ''}`,
       none: 'This does not change that.',
     }[effect];
     timers.warnings.push(
-      `On probation: the change of ${which} has not been kept yet, and rolls back on ${sayTime(probation.deadline, plan.zone)}. ${becomes}`,
+      `On probation: the change of ${which} has not been kept yet, and rolls back on ${sayTime(shown.deadline, plan.zone)}. ${becomes}`,
     );
     if (effect === 'keeps' || effect === 'joins')
       timers.wholes.push({
@@ -108,6 +116,7 @@ async function sayProbation(timers: TimerNews, { store }: Core, request: ChangeR
       )}.`,
     );
   const others = requestsIn(probation).filter((each) => each !== number);
+  if (ending && others.length) timers.lines.push(`It was on probation together with ${sayRequests(others)}.`);
   if (!ending && others.length)
     timers.wholes.push({
       heading: `Together with ${sayRequests(others)}`,

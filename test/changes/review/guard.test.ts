@@ -109,6 +109,18 @@ test('a temporary exclusion does not count as protecting a break-glass account',
   );
 });
 
+test('doctor and check report a break-glass account that is excluded only for a while', async () => {
+  const users = { includeUsers: ['All'], excludeUsers: [breakGlass2.id] };
+  const world = await startWorld({ policies: [policyNamed('Risky', { users })] });
+  await world.change('exclude "Break Glass 1" --from Risky --for 1d');
+  world.tenant.editPolicy(world.policy('Risky').id, { state: 'enabled' });
+  await world.refresh();
+  for (const command of ['doctor', 'check'])
+    expect(await world.readAll(requester, await world.ask(command))).toMatch(
+      /Risky.*Break Glass 1|Break Glass 1.*Risky/,
+    );
+});
+
 test('the end of an exclusion leaves a break-glass account excluded if the policy would cover it', async () => {
   const users = { includeUsers: ['All'], excludeUsers: [breakGlass2.id] };
   const world = await startWorld({ policies: [policyNamed('Risky', { users })] });

@@ -305,7 +305,7 @@ describe('a temporary exclusion stays temporary', () => {
 test('a temporary exclusion is marked with its end wherever the policy is shown or exported', async () => {
   const world = await startWorld();
   await excludeFor(world, '1d');
-  const mark = /Emery Employee.*excluded until Thu 11 Jun 2026, 09:00/;
+  const mark = /Emery Employee.*excluded until (Thu )?11 Jun 2026,? 09:00/;
   for (const text of ['show CA105', 'show CA105 --json', 'history CA105 --version 2', 'delete CA105'])
     expect([text, await world.readAll(requester, await world.ask(text))]).toEqual([
       text,

@@ -55,6 +55,14 @@ describe('a later request without a rollback', () => {
     expect((await world.approve(card, approver2)).text).toContain('Applied');
   });
 
+  test('names an approver whom the change that it keeps exempts', async () => {
+    const world = await startWorld();
+    await world.change(`update CA102 --exclude-user ${approver2.upn} --confirm-within 1h`);
+    const card = await world.ask('update CA102 --name Renamed');
+    expect(card.text).toContain(`it exempts ${approver2.name}`);
+    expect((await world.approve(card, approver2)).text).toContain('(benefits: this change exempts them)');
+  });
+
   test('keeps the other policies of the probation too', async () => {
     const world = await startWorld();
     await world.change('update --match "Require MFA for" --exclude-group Sales --confirm-within 1h');
@@ -147,6 +155,7 @@ test('a request that was approved before the probation began does not start', as
   const scheduled = await world.change('update CA102 --exclude-group Sales --at 30m');
   await world.change('update CA102 --name Other --confirm-within 1h');
   await world.change('undo 2 --confirm-within 1h');
+  expect(scheduled.text).toContain('This request has to be planned again');
   await world.pass(40 * MINUTE);
   expect(scheduled.text).toMatch(/Stale[^]*Request #2 has changed the same policy/);
   expect((await world.click(requester, scheduled, 'Plan again')).reply.text).toContain(
@@ -160,9 +169,7 @@ test('a temporary exclusion is no part of a baseline, and has no effect on the p
     world.change(`exclude ${person.upn} --from CA102 --for ${length}`, helpdesk);
   await exclude(employee, '30m');
   await world.change('update CA102 --exclude-group Sales --confirm-within 1h');
-  expect((await world.ask('show CA102')).text).toContain(
-    'On probation: it goes back to how it was before request #3',
-  );
+  expect((await world.ask('show CA102')).text).toContain('it goes back to how it was before request #3');
   await exclude(helpdesk, '1d');
   await world.pass(2 * HOUR);
   expect(world.policy('CA102').conditions.users).toMatchObject({

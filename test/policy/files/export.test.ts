@@ -18,6 +18,31 @@ const saved = (changes = {}) => ({
   preview: false,
 });
 
+test('a temporary exclusion in an export is read back as one', () => {
+  const [policyId, userId] = ['1', '2'].map((digit) => `00000000-0000-4000-8000-00000000000${digit}`);
+  const policy = {
+    displayName: 'Sample',
+    state: 'enabled',
+    conditions: {
+      users: { includeUsers: ['All'], excludeUsers: [userId] },
+      applications: { includeApplications: ['All'] },
+    },
+    grantControls: { operator: 'OR', builtInControls: ['mfa'] },
+  };
+  const meta = { tenantId: 't', at: 0, incomplete: false, temporary: [{ policyId, userId, until: 0 }] };
+  const { text } = exportPolicies(
+    'json',
+    [{ id: policyId, policy, changedAt: null, preview: false }],
+    new Map([[userId, 'Sam']]),
+    meta,
+  );
+  for (const form of [text, text.replace(/"\w+":/g, (key) => key[0] + key[1].toUpperCase() + key.slice(2))]) {
+    expect(readPolicyFiles([{ name: 'export.json', bytes: Buffer.from(form) }]).policies).toMatchObject([
+      { temporary: [userId], warnings: [expect.stringContaining('Sam is temporary, until 1970-01-01')] },
+    ]);
+  }
+});
+
 test('JSON reads back to the same policies, ids and times, with only the names they use', () => {
   fc.assert(
     fc.property(fc.string({ unit: 'grapheme', minLength: 1 }), (displayName) => {

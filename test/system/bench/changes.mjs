@@ -38,7 +38,7 @@ export async function changes() {
 
   const one = await approve(sandbox, 'update CA001 --exclude-group Finance', 1, /Applied/);
   atMost('Conditional Access calls before a click is answered', one.early, 0, `answered in ${ms(one.click)}`);
-  atMost('approval to verified / 2 s', one.total / 2000, 1.25, one.detail);
+  atMost('approval to verified / 2 s', one.total / 2000, 1.1, one.detail);
 
   const bulk = await approve(
     sandbox,
@@ -46,7 +46,7 @@ export async function changes() {
     RING,
     /50 of 50 steps applied/,
   );
-  atMost('50 updates / 50 s', bulk.total / 50_000, 1.3, bulk.detail);
+  atMost('50 updates / 50 s', bulk.total / 50_000, 1.15, bulk.detail);
   atMost('calls that Graph throttled', sandbox.tenant.calls.filter(({ status }) => status === 429).length, 0);
   await bot.stop();
   await sandbox.close();

@@ -1,4 +1,4 @@
-// Ends real processes at each stage of applying a change, and checks that the next one finishes it exactly once.
+// Ends real processes at each stage of applying a change or a timer, and checks that the next one finishes it exactly once.
 // An argument chooses the cases whose name contains it.
 import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -13,8 +13,22 @@ const { LOST } = load('../../../src/sandbox/server');
 const { systemClock } = load('../../../src/runtime/clock');
 const { POLICIES } = load('../model/facts');
 const { createDatabase } = load('../../store/database');
-const { requester, approver, breakGlass1 } = SAMPLE.people;
+const { requester, approver, employee, breakGlass1 } = SAMPLE.people;
 
+const ROLLBACK = {
+  text: 'update Sample 0 --name Renamed --confirm-within 10s',
+  verb: 'approve',
+  by: approver,
+  timed: true,
+  done: (tenant) => tenant.policy('Sample 0'),
+};
+const EXCLUSION = {
+  ...ROLLBACK,
+  text: `exclude ${employee.id} --from Sample 0 --for 10s`,
+  done: (tenant) => !tenant.policy('Sample 0').conditions.users.excludeUsers.includes(employee.id),
+};
+
+/** `request` is the one that is met: the change itself, or the run of its timer. */
 const CHANGES = {
   create: {
     text: 'create mfa-guests --name Guests',
@@ -34,6 +48,10 @@ const CHANGES = {
     by: approver,
     done: (tenant) => !tenant.policy('Sample 0'),
   },
+  'change with a rollback': ROLLBACK,
+  'start of an exclusion': EXCLUSION,
+  rollback: { ...ROLLBACK, request: 2 },
+  'end of an exclusion': { ...EXCLUSION, request: 2 },
 };
 
 /** Which of the worker's calls is met (the re-read, the write or the check), and whether Graph serves it first. */
@@ -51,7 +69,7 @@ const STAGES = {
 const SIDE_BY_SIDE = 8;
 
 async function until(what, check) {
-  for (const deadline = Date.now() + 180_000; Date.now() < deadline; await delay(250)) {
+  for (const deadline = Date.now() + 300_000; Date.now() < deadline; await delay(250)) {
     const found = await check();
     if (found) return found;
   }
@@ -59,14 +77,15 @@ async function until(what, check) {
 }
 
 /** Resolves to the exit status once the process has been ended at the stage. */
-function ambush(tenant, bot, { call, served, after, signal }) {
+function ambush(tenant, bot, { call, served, after, signal }, hasBegun) {
   const handle = tenant.handle.bind(tenant);
   let seen = 0;
   return new Promise((ended) => {
     tenant.handle = async (request) => {
       const isWrite = request.method !== 'GET';
       // A slow re-read is made again, so only the first read before the write counts.
-      const counts = request.url.pathname.includes('/conditionalAccess/') && (seen !== 1 || isWrite);
+      const counts =
+        request.url.pathname.includes('/conditionalAccess/') && (seen !== 1 || isWrite) && (await hasBegun());
       if (!counts || seen++ !== call) return handle(request);
       if (signal) {
         ended(bot.signal(signal));
@@ -101,7 +120,9 @@ async function play(server, change, stage) {
   };
   const bots = [];
   const start = async () => bots[bots.push(await serve(env, folder)) - 1];
-  const stored = async () => (await database.query('select status, digest, progress from requests'))[0];
+  const { request: met = 1, timed } = change;
+  const stored = async (number = met) =>
+    (await database.query(`select status, digest, progress from requests where number = ${number}`))[0];
   const received = () =>
     tenant.calls.filter(({ method, path }) => method !== 'GET' && path.includes('/policies'));
   try {
@@ -109,9 +130,9 @@ async function play(server, change, stage) {
     await until('the mirror', async () => (await fetch(new URL('/readyz', first.to))).ok);
     const chatting = stage.standby ? await start() : first;
     await send(chat, chatting, requester, { text: change.text });
-    const { digest } = await until('the request', stored);
+    const { digest } = await until('the request', () => stored(1));
 
-    const ended = ambush(tenant, first, stage);
+    const ended = ambush(tenant, first, stage, async () => met === 1 || stored());
     const action = { type: 'Action.Execute', verb: change.verb, data: { request: 1, digest } };
     const click = { type: 'invoke', name: 'adaptiveCard/action', deliveryMode: 'normal', value: { action } };
     await send(chat, chatting, change.by, click);
@@ -125,12 +146,23 @@ async function play(server, change, stage) {
       await start();
     }
 
-    await until('the request to end', async () => (await stored()).status !== 'applying');
-    assert.equal((await stored()).status, 'applied');
+    const numbers = timed ? [1, 2] : [1];
+    for (const number of numbers) {
+      await until(
+        `request ${number} to end`,
+        async () => !['approved', 'applying', undefined].includes((await stored(number))?.status),
+      );
+      assert.equal((await stored(number)).status, 'applied');
+    }
     assert.ok(change.done(tenant), 'The tenant does not show the change.');
-    assert.deepEqual([received().length, tenant.writes().length], [1, 1]);
+    assert.deepEqual([received().length, tenant.writes().length], [numbers.length, numbers.length]);
     const events = (await database.query('select event from audit order by id')).map(({ event }) => event);
-    assert.equal(events.filter((event) => event === 'sending').length, stage.writes ?? 1);
+    assert.equal(
+      events.filter((event) => event === 'sending').length,
+      (stage.writes ?? 1) + numbers.length - 1,
+    );
+    assert.deepEqual(await database.query('select * from probation_objects'), []);
+    assert.deepEqual(await database.query('select * from leases where open = 1'), []);
     assert.deepEqual(events.slice(-2), ['written', 'applied']);
   } catch (error) {
     error.message += `\n${bots.flatMap(({ log }) => log.slice(-4)).join('\n')}`;
@@ -146,12 +178,15 @@ async function play(server, change, stage) {
 assert.ok(process.env.TEST_DATABASE_URL, 'Run this through scripts/with-postgres.mjs.');
 const cases = Object.entries(STAGES)
   .flatMap(([when, stage]) =>
-    Object.entries(CHANGES).flatMap(([what, change]) =>
-      Object.entries({ SQLite: '', PostgreSQL: process.env.TEST_DATABASE_URL }).map(([where, server]) => ({
-        name: `${when}, ${what}, ${where}`,
-        run: () => play(server, change, stage),
-      })),
-    ),
+    // A change that has to be sent again would outlast its ten seconds.
+    Object.entries(CHANGES)
+      .filter(([, { timed, request }]) => !timed || request || !stage.writes)
+      .flatMap(([what, change]) =>
+        Object.entries({ SQLite: '', PostgreSQL: process.env.TEST_DATABASE_URL }).map(([where, server]) => ({
+          name: `${when}, ${what}, ${where}`,
+          run: () => play(server, change, stage),
+        })),
+      ),
   )
   .filter(({ name }) => name.includes(process.argv[2] ?? ''));
 
