@@ -29,14 +29,14 @@ export async function amend(
   const { amended, wasOpen } = await store.transaction(async (records) => {
     const request = await records.requests.lock(number);
     if (!request) throw noSuchRequest(number);
-    const { status, digest, plan } = request;
+    const [{ status, digest, plan }, now] = [request, clock.now()];
     const [shown, wasOpen, timers] = [
-      appearanceOf(request),
+      appearanceOf(request, now),
       isOpen(request),
       await timersFor(records, request),
     ];
     const before = structuredClone(timers);
-    const ledger = new Ledger(request, clock.now(), timers);
+    const ledger = new Ledger(request, now, timers);
     await change(ledger, records);
 
     request.dueAt = dueAtOf(request);
@@ -47,9 +47,9 @@ export async function amend(
     const others = (await storeTimers(records, before, timers)).filter(
       (each) => status !== 'applying' || !own.includes(each),
     );
-    for (const each of new Set([...(appearanceOf(request) === shown ? [] : own), ...others])) {
+    for (const each of new Set([...(appearanceOf(request, now) === shown ? [] : own), ...others])) {
       if (each !== number) await records.requests.lock(each);
-      await records.posts.touch({ kind: 'request', number: each }, ledger.now);
+      await records.posts.touch({ kind: 'request', number: each }, now);
     }
     return { amended: request, wasOpen };
   });

@@ -39,6 +39,8 @@ export interface ProbationShown {
   effect: 'keeps' | 'leaves' | 'none';
   /** From each baseline to where this request would leave things. */
   whole: Step[];
+  /** The names of those that have been edited outside the bot meanwhile. */
+  edited: string[];
 }
 
 /** Everything an approver agrees to. The request's digest is a hash of it. */
@@ -137,9 +139,9 @@ export interface Progress {
   reopened?: string;
   /** When people were last told that it is overdue. */
   alertedAt?: number;
-  /** The number of its probation, and whether people have been asked to keep it. */
+  /** The number of its probation, and the deadline that people have been told. */
   probation?: number;
-  announced?: boolean;
+  announced?: number;
   /** `wanted` until the sign-in log has been replayed. */
   impact?: ImpactLine | 'wanted';
   /** The request that took this one's place. */

@@ -1,4 +1,5 @@
 import { GraphFault, isGraphFault } from '../../graph/transport/graph-fault';
+import { ENABLED } from '../../policy/policy';
 import { kindOf, type ChangeRequest } from '../../request/request';
 import { isFinal } from '../../request/steps/outcome';
 import { holds, stepsOf, type StepInProgress } from '../../request/steps/progress';
@@ -74,7 +75,11 @@ async function stepsToTake(core: Core, request: ChangeRequest): Promise<StepInPr
   const others = waiting.length ? await core.store.requests.withStatus(['applying']) : [];
   const free: StepInProgress[] = [];
   for (const item of waiting) {
-    const holder = others.find((other) => other.number !== request.number && holds(other, item, now));
+    const isOn = core.tenant.mirror.latest.entry(item.policyId ?? '')?.policy.state === ENABLED;
+    const isUrgent = isOn && item.step.after?.state !== ENABLED && request.plan.confirmWithin === undefined;
+    const holder = others.find(
+      (other) => other.number !== request.number && holds(other, item, now, isUrgent),
+    );
     if (holder) await putOff(core, request, `It is waiting for request #${holder.number} to finish.`, [item]);
     else free.push(item);
   }

@@ -1,7 +1,8 @@
-import { lagsBehind, LONGEST_LAG } from '../../graph/mirror/read-lag';
+import { lagsBehind } from '../../graph/mirror/read-lag';
 import { same } from '../../policy/json';
 import type { SavedPolicy } from '../../policy/policy';
 import type { ChangeRequest, Step } from '../../request/request';
+import { LONGEST_LAG } from '../../request/steps/outcome';
 import type { StepInProgress } from '../../request/steps/progress';
 import type { Source } from '../../store/tables/versions';
 import type { Core } from '../core';

@@ -20,6 +20,7 @@ export async function withoutPastLeases(
         step.after,
         past.map(({ user }) => user.id),
       );
+    result.notes.push(...(await stillEnding(core, step)));
     result.steps.push({ ...step, after } as Step);
     for (const { user } of past)
       result.notes.push(
@@ -42,4 +43,24 @@ async function leasesBroughtBack({ store }: Core, step: Step): Promise<Lease[]> 
     const source = whole ?? versions.findLast(({ policy }) => excludes(policy, lease.user.id));
     return source && wasInForce(lease, source.seenAt);
   });
+}
+
+/** The earlier state may have had, for good, an entry that is now there only for a while. */
+async function stillEnding({ store }: Core, { action, policyId, before, after }: Step): Promise<string[]> {
+  const leases = action === 'update' ? await store.leases.everOn(policyId) : [];
+  const held = leases.filter(
+    ({ ending, user }) => !ending && excludes(before, user.id) && excludes(after, user.id),
+  );
+  const versions = held.length ? await store.versions.since(policyId ?? '', 0) : [];
+  const wasLasting = (id: string): boolean =>
+    versions.some(
+      ({ policy, seenAt }) =>
+        excludes(policy, id) && !leases.some((lease) => lease.user.id === id && wasInForce(lease, seenAt)),
+    );
+  return held
+    .filter(({ user }) => wasLasting(user.id))
+    .map(
+      ({ user }) =>
+        `${user.name} was once excluded from "${after?.displayName ?? ''}" for good, and now is for a while. That still ends on time. To make it permanent, end it first.`,
+    );
 }

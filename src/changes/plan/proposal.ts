@@ -3,6 +3,7 @@ import { missingForWrites } from '../../graph/permissions';
 import { POLICY_CAP } from '../../graph/policy-reader';
 import { withUsersExcluded } from '../../policy/change/selectors';
 import { exposureTo } from '../../policy/lockout';
+import { headOf, objectFor } from '../../request/probation/probation';
 import { NothingToDo } from '../../request/refusals';
 import { policyOf, type Actor, type Exclusion, type Plan, type Step } from '../../request/request';
 import { changesNothing, createStep } from '../../request/steps/build';
@@ -36,6 +37,7 @@ export async function vet(core: Core, proposal: Proposal, excludeBreakGlass: boo
     ? await withoutPastLeases(core, proposal.steps)
     : { ...proposal, notes: [] };
   const wanted = excludeBreakGlass ? await withBreakGlassExcluded(core, restored.steps) : restored.steps;
+  const [notes, probations] = [[...restored.notes], await core.store.probations.open()];
   const leftOut = [...(proposal.leftOut ?? [])];
   const isSet = wanted.length + leftOut.length > 1;
   const steps: Step[] = [];
@@ -45,7 +47,12 @@ export async function vet(core: Core, proposal: Proposal, excludeBreakGlass: boo
     const name = policyOf(step).displayName;
     // Extending an exclusion changes only when it ends.
     if (changesNothing(step) && !proposal.exclusion) {
-      if (isSet) leftOut.push({ name, why: 'It is that way already.' });
+      const unkept = probations.find((probation) => objectFor(probation, step));
+      const why = unkept
+        ? `It is that way only until request #${headOf(unkept)} is rolled back, unless an approver keeps that.`
+        : 'It is that way already.';
+      if (isSet) leftOut.push({ name, why });
+      if (unkept) notes.push(`"${name}": ${why}`);
       continue;
     }
     const problems = adapterFor(step).validate(step);
@@ -71,11 +78,11 @@ export async function vet(core: Core, proposal: Proposal, excludeBreakGlass: boo
       );
     throw new NothingToDo(
       'Nothing to change, so no request was made.',
-      restored.notes[0] ?? proposal.ifUnchanged ?? 'It is that way already.',
+      notes.slice(0, 10).join('\n') || (proposal.ifUnchanged ?? 'It is that way already.'),
     );
   }
   await requireWritePermission(core);
-  const warnings = [...restored.notes, ...(proposal.warnings ?? [])];
+  const warnings = [...notes, ...(proposal.warnings ?? [])];
   const total = POLICY_CAP.highest - room;
   if (total > POLICY_CAP.documented && steps.some(({ before }) => !before)) {
     warnings.push(

@@ -4,7 +4,7 @@ import { same } from '../../policy/json';
 import type { SavedPolicy } from '../../policy/policy';
 import { isOpen, policyOf, type ChangeRequest, type Step } from '../../request/request';
 import { authorsOf } from '../../request/review/approval';
-import { aimAt, reversalOf } from '../../request/steps/build';
+import { aimAt, reversalOf, updateStep } from '../../request/steps/build';
 import { stepsOf } from '../../request/steps/progress';
 import { Refusal } from '../../runtime/refusal';
 import { amend } from '../amend';
@@ -111,7 +111,11 @@ export async function aimAll(core: Core, intended: readonly Step[]): Promise<Omi
     const aimed = exists
       ? { why: 'It exists already.' }
       : aimAt(step, current.find((saved) => saved?.id === step.policyId) ?? null, softDeleted);
-    if ('why' in aimed) result.leftOut.push({ name, why: aimed.why });
+    // An update that changes nothing is left for `vet` to explain.
+    const saved = current.find((each) => each?.id === step.policyId);
+    if ('why' in aimed && saved && step.action === 'update')
+      result.steps.push(updateStep(saved, saved.policy));
+    else if ('why' in aimed) result.leftOut.push({ name, why: aimed.why });
     else {
       result.steps.push(aimed.step);
       if (aimed.conflicts.length)

@@ -1,9 +1,7 @@
 import { endOfLease, excludes, leasesOn, withoutLeased } from '../../request/lease/lease';
-import { headOf, type OnProbation } from '../../request/probation/probation';
 import { targetOfRollback } from '../../request/probation/rollback';
 import type { ChangeRequest, Step } from '../../request/request';
 import { stepTo, unneeded, type Target, type Unsent } from '../../request/steps/aim';
-import { Refusal } from '../../runtime/refusal';
 import type { Core } from '../core';
 import { Guard } from '../guard';
 import { adapterFor } from '../kinds';
@@ -26,15 +24,12 @@ export async function aimTimer(
 
   let target: Target | Unsent;
   if (run.plan.ends?.kind === 'rollback') {
-    const isOwn = (object: OnProbation): boolean => object.id === id && object.run === run.number;
-    const probation = (await store.probations.open()).find(({ objects }) => objects.some(isOwn));
-    if (probation && probation.deadline > clock.now())
-      throw new Refusal(`It is waiting for request #${headOf(probation)} to finish.`);
-    const object = probation?.objects.find(isOwn);
+    const objects = (await store.probations.open()).flatMap((probation) => probation.objects);
+    const object = objects.find((each) => each.id === id && each.run === run.number);
     const adapter = adapterFor(planned);
     target = object
       ? targetOfRollback(object, now, (one, other) => adapter.differences(one, other))
-      : unneeded('It has been kept, or a later request has taken it over.');
+      : { ...unneeded('It has been kept, or a later request has taken it over.'), partial: true };
   } else if (!ending || endOfLease(ending) > clock.now())
     target = unneeded('The exclusion has been extended or has ended.');
   else if (!current) target = unneeded('The policy has been deleted.');

@@ -1,6 +1,6 @@
 import type { Proposal } from '../../changes/plan/proposal';
 import { applySelections, EXCLUDED_USERS } from '../../policy/change/selectors';
-import { lastGrantOf } from '../../request/lease/lease';
+import { excludes, lastGrantOf } from '../../request/lease/lease';
 import { updateStep } from '../../request/steps/build';
 import { Refusal } from '../../runtime/refusal';
 import { checkPatched, EDIT_OPTIONS, selectionsOf, settingsEditOf } from '../arguments/edits';
@@ -67,7 +67,11 @@ async function propose(call: Call): Promise<Proposal> {
     .filter(({ field, action }) => field.path === EXCLUDED_USERS && action === 'add')
     .map(({ entry }) => entry);
   const stillTemporary = (excluded.length ? await call.store.leases.open() : [])
-    .filter(({ policyId, user }) => excluded.includes(user.id) && policies.some(({ id }) => id === policyId))
+    .filter(
+      ({ policyId, user }) =>
+        excluded.includes(user.id) &&
+        policies.some(({ id, policy }) => id === policyId && excludes(policy, user.id)),
+    )
     .map(
       (lease) =>
         `Request #${lastGrantOf(lease).request} excludes one of these people for a while, and that still ends on time. To make it permanent, end it first.`,

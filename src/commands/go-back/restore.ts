@@ -1,5 +1,6 @@
 import type { Proposal } from '../../changes/plan/proposal';
 import type { Policy } from '../../policy/policy';
+import { leasesOn } from '../../request/lease/lease';
 import type { Step } from '../../request/request';
 import { bringBackStep, changesNothing, deleteStep, updateStep } from '../../request/steps/build';
 import { Refusal } from '../../runtime/refusal';
@@ -69,7 +70,7 @@ async function onePolicy(call: Call): Promise<Proposal> {
 async function wholeBackup(call: Call): Promise<Proposal> {
   const { input, store, tenant } = call;
   const backup = await backupOf(call);
-  const { policies, status } = await tenant.mirror.fresh();
+  const { policies, status, leases } = await tenant.mirror.fresh();
   const backedUp = new Set(backup.entries.map(({ policyId }) => policyId));
   const extra = new Set(policies.filter(({ id }) => !backedUp.has(id)));
 
@@ -104,7 +105,10 @@ async function wholeBackup(call: Call): Promise<Proposal> {
   return {
     title: `Restore backup ${backup.number}`,
     restores: true,
-    steps: [...steps.filter((step) => !changesNothing(step)), ...(deletes ? [...extra].map(deleteStep) : [])],
+    steps: [
+      ...steps.filter((step) => !changesNothing(step) || leasesOn(leases, step.policyId).length > 0),
+      ...(deletes ? [...extra].map(deleteStep) : []),
+    ],
     warnings: [
       kept,
       status.incomplete || backup.incomplete

@@ -1,11 +1,10 @@
 import { contentHash, type SavedPolicy } from '../../policy/policy';
+import { LONGEST_LAG } from '../../request/steps/outcome';
 import { MINUTE } from '../../runtime/clock';
 import type { MirrorEntry } from '../../store/tables/mirror-entries';
 
-/** Graph states no bound on how far its reads lag. These are ours. */
+/** How long a read is taken for lag where it has no older timestamp to show for it. */
 const LAG = MINUTE;
-/** How long a write may take to show, and how long a read with an older timestamp is taken for lag. */
-export const LONGEST_LAG = 10 * MINUTE;
 
 /** Whether a read (null: the policy was absent) shows a state from before what we already know. */
 export function lagsBehind(read: SavedPolicy | null, known: MirrorEntry | undefined, now: number): boolean {

@@ -4,6 +4,7 @@ import type { SavedPolicy } from '../../policy/policy';
 import { Refusal } from '../../runtime/refusal';
 import { sayTime } from '../../runtime/text/time';
 import type { Ledger } from '../ledger';
+import { opening } from '../notice';
 import type { Actor } from '../request';
 import { updateStep } from '../steps/build';
 import { endOfLease, grantOf, lastGrantOf, nextFor, type Lease } from './lease';
@@ -58,8 +59,10 @@ export function closeLease(ledger: Ledger, lease: Lease, how: 'ended' | 'removed
   Object.assign(lease, { run: undefined, ending: { at: ledger.now, how } });
   const what = how === 'removed' ? 'is no longer in the policy' : 'stays for good';
   const about = { request: lease.number, policyIds: [lease.policyId] };
-  if (how !== 'ended')
-    ledger.audit('cancelled', `The exclusion of ${lease.user.name} ${what}, so it needs no end`, about);
+  const title = `The exclusion of ${lease.user.name} ${what}, so it needs no end`;
+  if (how !== 'ended') ledger.audit('cancelled', title, about);
+  if (how === 'lasting')
+    ledger.tell('everyone', { tone: 'warning', title, offers: opening(lastGrantOf(lease).request) });
 }
 
 /** The exclusion in force that a request gave or extended. */

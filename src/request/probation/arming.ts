@@ -46,9 +46,6 @@ export function followInProbations(
         step.after,
         ...(shown ? [withoutExclusionsOf(shown, temporary)] : []),
       ]);
-    // An overdue rollback is called off only once it is known that the joining write was not turned down.
-    if (probation && probation.deadline > ledger.now && isFinal(outcome))
-      for (const each of probation.objects) delete each.run;
   } else if (!holder || !object) return;
   else if (effect === 'joins') disarm(ledger, holder, object);
   // Only a write that is known to have landed calls a rollback off.
@@ -67,7 +64,7 @@ function probationToJoin(ledger: Ledger, holder?: Probation): Probation | undefi
   if (own?.ending) return undefined;
   if (!own) {
     const deadline = now + (plan.confirmWithin ?? 0) + timeToWrite(plan);
-    const changes = [{ request: number, authors: authorsOf(request) }];
+    const changes = [{ request: number, authors: authorsOf(request), deadline }];
     own = { number: (progress.probation ??= ledger.nextNumber()), changes, deadline, objects: [] };
     timers.probations.push(own);
   }
@@ -77,10 +74,11 @@ function probationToJoin(ledger: Ledger, holder?: Probation): Probation | undefi
   return own;
 }
 
-/** The older baselines stay, and the deadline is that of `probation`. */
+/** The older baselines stay. So does the earlier deadline, until the joining request has been applied. */
 function takeIn(probation: Probation, older: Probation): void {
   const head = probation.changes.at(-1);
   if (head) head.formerDeadline = Math.min(head.formerDeadline ?? Infinity, older.deadline);
+  probation.deadline = Math.min(probation.deadline, older.deadline);
   probation.changes = [...older.changes, ...probation.changes];
   probation.objects.push(...older.objects);
   Object.assign(older, { objects: [], ending: { how: 'joined' } });
@@ -94,10 +92,11 @@ function arm(
   { state, createdId }: Outcome,
   states: (Policy | null)[],
 ): void {
-  if (!probation.objects.includes(object)) probation.objects.push(object);
+  // One that a later request has taken out meanwhile stays out.
+  if (!probation.objects.includes(object) && state === 'sent') probation.objects.push(object);
   const earlier = state === 'applied' ? [] : object.written.filter((each) => each.request !== request);
   const distinct = states.filter((each, index) => index === 0 || !same(each, states[0]));
-  object.written = [...earlier, ...distinct.map((each) => ({ request, state: each }))];
+  object.written = [...distinct.map((each) => ({ request, state: each })), ...earlier];
   if (createdId && createdId !== object.id) Object.assign(object, { id: createdId, run: undefined });
 }
 
@@ -112,6 +111,21 @@ function disarm({ request: { number, progress } }: Ledger, probation: Probation,
   probation.changes = probation.changes.filter((change) => change !== own);
   // A later send takes the same number again, unless that now stands for something else.
   if (probation.changes.length > 0 || probation.fired) delete progress.probation;
+}
+
+/** The request has been applied whole, so what its card said of the probations now holds. */
+export function honourCard(ledger: Ledger): void {
+  const { number, plan } = ledger.request;
+  for (const probation of ledger.probations) {
+    const head = probation.changes.at(-1);
+    if (head?.request === number && head.deadline !== undefined && head.deadline > ledger.now) {
+      probation.deadline = head.deadline;
+      for (const object of probation.objects) delete object.run;
+    }
+    const isKept =
+      plan.confirmWithin === undefined && shownOf(plan, requestsIn(probation))?.effect === 'keeps';
+    if (isKept) keepProbation(ledger, probation);
+  }
 }
 
 function release(ledger: Ledger, probation: Probation, object: OnProbation, step: Step): void {

@@ -9,16 +9,7 @@ import type { Actor, ApprovalRules, ChangeRequest } from '../request';
 import { authorsOf, rulesOf } from '../review/approval';
 import { isInDoubt } from '../steps/outcome';
 import { hasRunItsCourse, stepsOf } from '../steps/progress';
-import {
-  headOf,
-  loosens,
-  objectFor,
-  requestsIn,
-  sayRequests,
-  shownOf,
-  wholeOf,
-  type Probation,
-} from './probation';
+import { headOf, mayLoosen, objectFor, requestsIn, sayRequests, type Probation } from './probation';
 
 export const FRESH_SIGN_IN =
   'Try a fresh sign-in in a private browser window first: an open Teams session proves nothing.';
@@ -38,8 +29,9 @@ function unkept(ledger: Ledger): { probation?: Probation; grant?: Grant; deadlin
 export function askToKeep(ledger: Ledger): void {
   const { number, digest, plan, progress } = ledger.request;
   const { probation, deadline } = unkept(ledger) ?? {};
-  if (progress.announced || deadline === undefined || !hasRunItsCourse(ledger.request)) return;
-  progress.announced = true;
+  if (deadline === undefined || deadline === progress.announced || deadline <= ledger.now) return;
+  if (!hasRunItsCourse(ledger.request, ledger.now)) return;
+  progress.announced = deadline;
   const when = sayTime(deadline, plan.zone);
   const others = probation ? requestsIn(probation).filter((each) => each !== number) : [];
   const summary = `Roll back: ${plan.title}, at ${when}, under the approval of request #${number}`;
@@ -78,7 +70,7 @@ export function keepBy(
     );
 
   const authors = [...authorsOf(request), ...(probation?.changes.flatMap((change) => change.authors) ?? [])];
-  const isLooser = grant !== undefined || (probation && loosens(wholeOf(probation)));
+  const isLooser = grant !== undefined || (probation && mayLoosen(probation));
   if (isLooser && authors.some(({ id }) => id === by.id) && !rulesOf(request, rules).selfApproval)
     throw new Refusal(
       'You cannot keep your own change, as it loosens protection.',
@@ -91,22 +83,14 @@ export function keepBy(
   if (now >= deadline && !isStuck) throw new Overtaken(number, TOO_LATE);
   const isWriting = (other: ChangeRequest): boolean =>
     stepsOf(other).some(
-      ({ step, outcome }) =>
-        isInDoubt(outcome, now) && (other.number === number || (probation && objectFor(probation, step))),
+      ({ step, outcome }) => probation && objectFor(probation, step) && isInDoubt(outcome, now),
     );
-  const busy = hasRunItsCourse(request) ? applying.find(isWriting) : request;
+  const busy = hasRunItsCourse(request, now) ? applying.find(isWriting) : request;
   if (busy)
     throw new Overtaken(number, `Request #${busy.number} is being written. Try again when it has finished.`);
 
   if (grant) Object.assign(grant, { keepBy: undefined, keptBy: by });
   keepProbation(ledger, probation, by);
-}
-
-/** A request without a rollback has been applied whole, so what its card said it would keep is kept. */
-export function keepAsShown(ledger: Ledger): void {
-  const { plan } = ledger.request;
-  for (const probation of plan.confirmWithin === undefined ? ledger.probations : [])
-    if (shownOf(plan, requestsIn(probation))?.effect === 'keeps') keepProbation(ledger, probation);
 }
 
 /** With nobody given, the ledger's request keeps it. */

@@ -1,13 +1,24 @@
 // A probation is a change that has not been kept yet. An object in one has two futures: as it is, or its baseline.
 import { combine, enforcedDirection } from '../../policy/change/direction';
+import { asGraphKeeps } from '../../policy/change/patch';
 import { same } from '../../policy/json';
 import { DISABLED, ENABLED, type Policy } from '../../policy/policy';
-import { kindOf, type Actor, type Kind, type Plan, type ProbationShown, type Step } from '../request';
+import {
+  kindOf,
+  policyOf,
+  type Actor,
+  type Kind,
+  type Plan,
+  type ProbationShown,
+  type Step,
+} from '../request';
 import { subjectOf } from '../steps/progress';
 
 export interface UnkeptChange {
   request: number;
   authors: Actor[];
+  /** The deadline on its card. One that is later than the former counts only once the request has been applied. */
+  deadline?: number;
   /** The deadline before this request joined, which stands again if nothing of it is written. */
   formerDeadline?: number;
 }
@@ -18,7 +29,7 @@ export interface OnProbation {
   id: string;
   preview: boolean;
   baseline: Policy | null;
-  /** How the bot may have left it, latest last. Anything else is somebody's edit. */
+  /** How the bot may have left it; last, how it was seen to. Anything else is somebody's edit. */
   written: { request: number; state: Policy | null }[];
   /** The request that is rolling it back now. */
   run?: number;
@@ -86,6 +97,21 @@ export function wholeOf({ objects }: Probation): Step[] {
   return objects.flatMap((object) => stepBetween(object, object.baseline, lastWritten(object)));
 }
 
+/** Whether any state that the bot may have left is looser than its baseline. */
+export function mayLoosen({ objects }: Probation): boolean {
+  return objects.some((object) =>
+    object.written.some(({ state }) => loosens(stepBetween(object, object.baseline, state))),
+  );
+}
+
+/** `now` holds no temporary exclusion. */
+export function isAsLeft({ baseline, written }: OnProbation, now: Policy | null): boolean {
+  const states = [baseline, ...written.map(({ state }) => state)];
+  return states.some((state) =>
+    state && now ? same(asGraphKeeps(state), asGraphKeeps(now)) : state === now,
+  );
+}
+
 export function loosens(steps: readonly Step[]): boolean {
   return ['loosens', 'mixed'].includes(
     combine(steps.map(({ before, after }) => enforcedDirection(before, after))),
@@ -120,7 +146,11 @@ export function probationsTouched(open: readonly Probation[], steps: readonly St
       return stepBetween(object, object.baseline, own ? own.after : lastWritten(object));
     });
     const authors = probation.changes.flatMap((change) => change.authors);
-    return { requests: requestsIn(probation), authors, deadline: probation.deadline, effect, whole };
+    const edited = touching.flatMap((step) => {
+      const object = objectFor(probation, step);
+      return object && !isAsLeft(object, step.before) ? policyOf(step).displayName : [];
+    });
+    return { requests: requestsIn(probation), authors, deadline: probation.deadline, effect, whole, edited };
   });
 }
 

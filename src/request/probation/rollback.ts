@@ -5,6 +5,7 @@ import type { Plan } from '../request';
 import type { Target, Unsent } from '../steps/aim';
 import { isProvisional } from '../steps/progress';
 import {
+  isAsLeft,
   lastWritten,
   requestsIn,
   sayRequests,
@@ -17,9 +18,9 @@ import {
 /** Starts a run for these objects. The ledger is that of the probation's latest request. */
 export function rollBack(ledger: Ledger, probation: Probation, due: readonly OnProbation[]): void {
   const { number, plan } = ledger.request;
-  // A delete that is not certain may have left something to roll back.
+  // Created and then deleted, it is still to be deleted unless that is certain.
   const lastSeen = (object: OnProbation): Policy | null =>
-    lastWritten(object) ?? (object.baseline ? null : (object.written[0]?.state ?? null));
+    object.baseline ? lastWritten(object) : (object.written.findLast(({ state }) => state)?.state ?? null);
   const steps = due
     .filter(({ id }) => !isProvisional(id))
     .flatMap((object) => stepBetween(object, lastSeen(object), object.baseline));
@@ -45,13 +46,12 @@ export function titleOfRollback(probation: Probation, head: Plan): string {
  * `now` holds no temporary exclusion, and `differences` names the fields in which two states differ.
  */
 export function targetOfRollback(
-  { baseline, written }: OnProbation,
+  object: OnProbation,
   now: Policy | null,
   differences: (one: Policy, other: Policy) => string[],
 ): Target | Unsent {
-  const isNow = (state: Policy | null): boolean =>
-    state && now ? differences(state, now).length === 0 : state === now;
-  if (isNow(baseline) || written.some(({ state }) => isNow(state))) return { wanted: baseline };
+  const { baseline, written } = object;
+  if (isAsLeft(object, now)) return { wanted: baseline };
   const gone = 'It has been deleted outside the bot, with the change in it. Review it if it is restored.';
   if (!now) return { state: 'unneeded', detail: gone, remark: gone, partial: true };
 

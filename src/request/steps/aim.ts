@@ -50,11 +50,9 @@ export function stepTo(
 
   const step = current ? updateStep(current, whole) : bringBackStep(id, whole, softDeleted);
   if (changesNothing(step)) return { ...already, ...(remark && { detail: remark }), lasting };
+  const notes = { lasting, remark, partial: why !== undefined };
+  if (step.action !== 'create') return { step, ...notes };
   // A lease is on the old id, so a policy that is created again does without it.
-  return {
-    step: step.action === 'create' ? createStep(state, id) : step,
-    lasting,
-    remark,
-    partial: why !== undefined,
-  };
+  const again = `It was created again, with a new id${leased.length ? ' and without its temporary exclusions' : ''}.`;
+  return { step: createStep(state, id), ...notes, remark: `${again} ${remark ?? ''}`.trim() };
 }

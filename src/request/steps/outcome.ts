@@ -2,6 +2,9 @@
 import { MINUTE, SECOND } from '../../runtime/clock';
 import type { Outcome } from '../request';
 
+/** Graph states no bound on how long a write may take to show. This is ours. */
+export const LONGEST_LAG = 10 * MINUTE;
+
 export function isFinal({ state }: Pick<Outcome, 'state'>): boolean {
   return !['waiting', 'sent', 'accepted'].includes(state);
 }
@@ -28,6 +31,11 @@ export function backoffOf({ state, sends, setback }: Outcome): number {
   const count = setback?.count ?? 0;
   if (state === 'waiting' && sends > 6) return Math.min(2 ** (sends - 7) * 15 * SECOND, 5 * MINUTE);
   return Math.min((count * count * SECOND) / 2, count < 20 ? 15 * SECOND : MINUTE);
+}
+
+/** Two minutes after a write that is in doubt. */
+export function usuallyShownBy({ state, settlesAt = 0, doubtUntil = 0 }: Outcome): number {
+  return (state === 'waiting' ? doubtUntil - LONGEST_LAG : settlesAt) + 90 * SECOND;
 }
 
 export function mayHaveLanded({ state, doubtUntil, uncertain }: Outcome): boolean {

@@ -11,7 +11,7 @@ import {
   type Progress,
   type Step,
 } from '../request';
-import { isFinal, isInDoubt } from './outcome';
+import { isFinal, isInDoubt, usuallyShownBy } from './outcome';
 
 /** An approved change that could not be sent within this long of its time needs asking for again. */
 const APPLY_WINDOW = 30 * MINUTE;
@@ -62,14 +62,23 @@ export function writesInDoubt(request: ChangeRequest, now: number): { id: string
     }));
 }
 
-/** Whether this request has a write in doubt on the step's object or, for a new one, on its name. */
-export function holds(request: ChangeRequest, { step }: StepInProgress, now: number): boolean {
+/**
+ * Whether this request has a write in doubt on the step's object or, for a new one, on its name.
+ * A step that takes a policy off may be all that ends a lockout, so it is `urgent` and waits less long.
+ */
+export function holds(
+  request: ChangeRequest,
+  { step }: StepInProgress,
+  now: number,
+  urgent: boolean,
+): boolean {
   const subject = subjectOf(step);
   return stepsOf(request).some((theirs) => {
     const isNamesake =
       step.action === 'create' && policyOf(theirs.step).displayName === step.after.displayName;
     const isSame = subject !== undefined && [theirs.policyId, subjectOf(theirs.step)].includes(subject);
-    return isInDoubt(theirs.outcome, now) && (isSame || isNamesake);
+    const hasWaited = urgent && now >= usuallyShownBy(theirs.outcome);
+    return isInDoubt(theirs.outcome, now) && (isSame || isNamesake) && !hasWaited;
   });
 }
 
@@ -113,9 +122,11 @@ export function resultOfRun({
   return status === 'applied' && !outcomes.some(({ partial }) => partial) ? 'done' : 'partial';
 }
 
-/** The steps that are still open have all met a setback, so waiting for them could take long. */
-export function hasRunItsCourse({ progress }: ChangeRequest): boolean {
-  return progress.outcomes.every((outcome) => isFinal(outcome) || outcome.setback);
+/** No step is on its way: each has ended, or is held up and certain not to have been written. */
+export function hasRunItsCourse({ progress }: ChangeRequest, now: number): boolean {
+  return progress.outcomes.every(
+    (outcome) => isFinal(outcome) || (outcome.setback && !isInDoubt(outcome, now)),
+  );
 }
 
 /** What Graph's one call a second adds to a request of many steps. */
@@ -145,10 +156,10 @@ export function dueAtOf(request: ChangeRequest): number | null {
 const STEPS_A_REDRAW = 5;
 
 /** What a card shows of a request, so that cards are edited only when that changes. */
-export function appearanceOf(request: ChangeRequest): string {
+export function appearanceOf(request: ChangeRequest, now: number): string {
   const { outcomes, ...shown } = request.progress;
   const done = outcomes.filter(({ state }) => !['waiting', 'sent'].includes(state)).length;
   const status = request.status === 'applying' ? 'approved' : request.status;
-  const steps = [setbacksOf(request), hasRunItsCourse(request), Math.floor(done / STEPS_A_REDRAW)];
+  const steps = [setbacksOf(request), hasRunItsCourse(request, now), Math.floor(done / STEPS_A_REDRAW)];
   return JSON.stringify([status, request.digest, { ...shown, probation: undefined }, steps]);
 }

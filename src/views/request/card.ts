@@ -1,15 +1,17 @@
 import type { Core } from '../../changes/core';
 import { canReplan } from '../../changes/plan/replan';
 import { OFFERED_ROLLBACK } from '../../changes/review/decisions';
+import { Snapshot } from '../../graph/mirror/snapshot';
 import { combine, enforcedDirection, settingsDirection } from '../../policy/change/direction';
+import { same } from '../../policy/json';
 import type { Names } from '../../policy/names';
 import { blocks, ENABLED } from '../../policy/policy';
-import { leasesOn } from '../../request/lease/lease';
-import { isOpen, type ChangeRequest, type ImpactLine, type Step } from '../../request/request';
+import { excludes, leasesOn } from '../../request/lease/lease';
+import { isOpen, policyOf, type ChangeRequest, type ImpactLine, type Step } from '../../request/request';
 import { reversalOf } from '../../request/steps/build';
 import { hasRunItsCourse } from '../../request/steps/progress';
 import { sayDuration } from '../../runtime/text/duration';
-import { count } from '../../runtime/text/wording';
+import { count, someOf } from '../../runtime/text/wording';
 import { APPROVALS_ADDRESS } from '../../store/tables/posts';
 import { EFFECTS, factsFor, pagedFacts } from '../layouts/facts';
 import { withLeasesMarked } from '../marks';
@@ -28,18 +30,27 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
   const names = await core.tenant.names.exactlyOf(
     ...[...plan.steps, ...wholes].flatMap(({ before, after }) => [before, after]),
   );
-  const leases = core.tenant.mirror.latest.leases.filter(({ since }) => since <= request.createdAt);
-  const marked = (step: Step, of: Names = names): Names =>
-    withLeasesMarked(of, leasesOn(leases, step.policyId), plan.zone);
+  const snapshot = core.tenant.mirror.latest;
+  const marked = (step: Step, of: Names = names): Names => {
+    const held = leasesOn(snapshot.leases, step.policyId).filter(
+      ({ since, user }) => since <= request.createdAt && excludes(step.before ?? step.after, user.id),
+    );
+    return withLeasesMarked(of, held, plan.zone);
+  };
+  const overtaken = overtakenSteps(request, snapshot).map((step) => `"${policyOf(step).displayName}"`);
   const now = core.clock.now();
   const isPending = request.status === 'pending' && now < progress.expiresAt;
   const standing = standingOf(request, now);
   const { words, tone } =
-    (isOpen(request) && !hasRunItsCourse(request) ? undefined : timers.standing?.(standing.words)) ??
-    standing;
+    (isOpen(request) && !hasRunItsCourse(request, now) && !timers.hasFired
+      ? undefined
+      : timers.standing?.(standing.words)) ?? standing;
 
   const impact = impactOf(request);
   const warnings = [
+    ...(overtaken.length
+      ? [`Changed since this was planned, and so will not be written: ${someOf(overtaken, 5)}.`]
+      : []),
     ...timers.warnings,
     ...(impact?.warnings ?? []),
     ...(isPending && offersRollback(request)
@@ -63,9 +74,15 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
   const data = {
     banner: { style: isPending ? 'accent' : STYLES[tone], text: `Request #${number} · ${words}` },
     title: plan.title,
-    effect: plan.exclusion
-      ? coloured(`${EFFECTS.loosens.text} for a while`, 'Attention')
-      : effectText([...plan.steps, ...timers.wholes.flatMap(({ steps, isKept }) => (isKept ? steps : []))]),
+    effect:
+      overtaken.length === plan.steps.length
+        ? coloured('Out of date: it has to be planned again', 'Warning')
+        : plan.exclusion
+          ? coloured(`${EFFECTS.loosens.text} for a while`, 'Attention')
+          : effectText([
+              ...plan.steps,
+              ...timers.wholes.flatMap(({ steps, isKept }) => (isKept ? steps : [])),
+            ]),
     lines: texts([remark, ...newsOf(request), ...timers.lines]),
     warnings: texts(withinReason(warnings), 600),
     ...pagedFacts(facts, { command: 'requests', data: { subject: String(number) }, page }),
@@ -81,6 +98,15 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
     data,
     tracks: { request: number, revision, page },
   };
+}
+
+/** Of a request that has not started, the steps whose policy the bot has seen change since. */
+function overtakenSteps({ status, plan, createdAt }: ChangeRequest, snapshot: Snapshot): Step[] {
+  if (status !== 'pending' && status !== 'approved') return [];
+  return plan.steps.filter(({ policyId, before }) => {
+    const known = snapshot.entry(policyId ?? '');
+    return before && known && known.since > createdAt && (known.deleted || !same(known.policy, before));
+  });
 }
 
 function impactOf({ progress: { impact } }: ChangeRequest): ImpactLine | undefined {

@@ -27,6 +27,7 @@ export interface TimerNews {
   lines: string[];
   /** The whole difference from a baseline, where that is more than the request's own steps. */
   wholes: { heading: string; steps: Step[]; isKept: boolean }[];
+  hasFired?: boolean;
   canKeep: boolean;
   canEnd: boolean;
   /** A timer has reversed it, or still will. */
@@ -63,15 +64,30 @@ async function sayTouched(
   for (const shown of unseen ? [] : probationsTouched(open, steps)) {
     const effect = effectOf(shown, plan);
     const which = sayRequests(shown.requests);
-    const becomes = {
-      keeps: 'Applying this keeps that too, so nothing rolls back.',
-      joins: `This joins it: unless an approver presses Keep, all of it rolls back ${sayDuration(plan.confirmWithin ?? 0)} after this is applied.`,
-      leaves: `What this switches off or deletes is not rolled back.${shown.whole.some(({ policyId }) => !steps.some((step) => step.policyId === policyId)) ? ' The rest still is.' : ''}`,
-      none: 'This does not change that.',
-    }[effect];
+    const isTooLate = effect !== 'none' && (plan.at ?? 0) >= shown.deadline;
+    const becomes = isTooLate
+      ? 'This is due after that, so it goes stale unless an approver keeps that first.'
+      : {
+          keeps: 'Applying this keeps that too, so nothing rolls back.',
+          joins: `This joins it: unless an approver presses Keep, all of it rolls back ${sayDuration(plan.confirmWithin ?? 0)} after this is applied.`,
+          leaves: `What this switches off or deletes is not rolled back.${shown.whole.some(({ policyId }) => !steps.some((step) => step.policyId === policyId)) ? ' The rest still is.' : ''}`,
+          none: 'This does not change that.',
+        }[effect];
     timers.warnings.push(
       `On probation: the change of ${which} has not been kept yet, and rolls back on ${sayTime(shown.deadline, plan.zone)}. ${becomes}`,
     );
+    if (shown.edited.length && (effect === 'keeps' || effect === 'joins')) {
+      const fate =
+        effect === 'joins'
+          ? 'The rollback undoes that edit too.'
+          : 'The difference below includes that edit.';
+      timers.warnings.push(
+        `Edited outside the bot meanwhile: ${someOf(
+          shown.edited.map((name) => `"${name}"`),
+          5,
+        )}. ${fate}`,
+      );
+    }
     if (effect === 'keeps' || effect === 'joins')
       timers.wholes.push({
         heading: `Together with ${which}`,
@@ -86,7 +102,11 @@ const rollsBack = (at: number, zone: string): string =>
 const waiting = (words: string): Standing => ({ words: `${words}, waiting to be kept`, tone: 'warning' });
 const keptBy = (who: string): string => `Kept by ${who}, so it is not rolled back.`;
 
-async function sayProbation(timers: TimerNews, { store }: Core, request: ChangeRequest): Promise<void> {
+async function sayProbation(
+  timers: TimerNews,
+  { store, clock }: Core,
+  request: ChangeRequest,
+): Promise<void> {
   const { number, plan } = request;
   const probation = await store.probations.of(number);
   if (!probation) return;
@@ -94,11 +114,18 @@ async function sayProbation(timers: TimerNews, { store }: Core, request: ChangeR
   const head = headOf(probation);
   const ends = await Promise.all(requestsIn(probation).map((each) => store.requests.endsOf(each)));
   const runs = ends.flat().filter((run) => run.plan.ends?.kind === 'rollback' && run.status !== 'cancelled');
-  timers.lines.push(...runs.map(sayRun));
+  const wrote = (run: ChangeRequest): boolean => run.progress.outcomes.some(mayHaveLanded);
+  const running = runs.filter((run) => objects.some((object) => object.run === run.number));
+  // A run that was called off before it wrote anything is no news.
+  timers.lines.push(
+    ...runs.filter((run) => wrote(run) || running.includes(run) || ending?.how === 'over').map(sayRun),
+  );
+  timers.hasFired = running.length > 0;
   timers.isReversed = ending?.how !== 'kept';
   if (ending?.how === 'kept') {
-    if (!plan.exclusion) timers.lines.push(keptBy(ending.by?.name ?? `request #${ending.request ?? ''}`));
-    if (!runs.some(({ progress }) => progress.outcomes.some(mayHaveLanded))) return;
+    const who = ending.by?.name ?? `request #${ending.request ?? ''}`;
+    if (!plan.exclusion) timers.lines.push(runs.some(wrote) ? `The rest was kept by ${who}.` : keptBy(who));
+    if (!runs.some(wrote)) return;
   }
 
   const covered = [...objects.map(({ id }) => id), ...runs.flatMap((run) => run.plan.steps.map(subjectOf))];
@@ -125,7 +152,6 @@ async function sayProbation(timers: TimerNews, { store }: Core, request: ChangeR
     });
 
   const results = runs.filter((run) => !isOpen(run)).map(resultOfRun);
-  const running = runs.filter((run) => objects.some((object) => object.run === run.number));
   if (running.length) {
     const isOverdue = running.some(({ progress }) => progress.alertedAt);
     timers.standing = () =>
@@ -140,7 +166,7 @@ async function sayProbation(timers: TimerNews, { store }: Core, request: ChangeR
         ? rollsBack(deadline, plan.zone)
         : `Request #${head} has joined it. Both are rolled back on ${sayTime(deadline, plan.zone)} unless an approver keeps that one.`,
     );
-    timers.canKeep = head === number && hasRunItsCourse(request);
+    timers.canKeep = head === number && hasRunItsCourse(request, clock.now());
   } else if (results.some((result) => result === 'done' || result === 'partial')) {
     const isWhole =
       left.length === 0 &&
@@ -158,10 +184,13 @@ async function sayProbation(timers: TimerNews, { store }: Core, request: ChangeR
 function sayRun(run: ChangeRequest): string {
   const { number, plan, progress } = run;
   const what = plan.ends?.kind === 'rollback' ? 'The rollback' : 'The end of the exclusion';
-  if (isOpen(run)) return [`${what} is under way (request #${number}).`, ...setbacksOf(run)].join(' ');
+  const done = progress.outcomes.filter(({ state }) => state === 'applied').length;
+  const soFar = done ? ` ${done} of ${plan.steps.length} policies have been rolled back.` : '';
+  if (isOpen(run))
+    return [`${what} is under way (request #${number}).${soFar}`, ...setbacksOf(run)].join(' ');
   const said = {
     done: `Nobody kept it, so it was rolled back (request #${number}).`,
-    partial: `Nobody kept it, and only a part could be rolled back (request #${number}).`,
+    partial: `Nobody kept it in time, and only a part was rolled back (request #${number}).`,
     idle: `${what} had nothing to write.`,
     undone: `${what} could not be carried out (request #${number}).`,
   }[resultOfRun(run)];
@@ -185,7 +214,7 @@ async function sayLease(
   if (grant.keptBy) timers.lines.push(keptBy(grant.keptBy.name));
   if (grant.lapsed)
     timers.standing = () => ({
-      words: ending || endsAt > clock.now() ? 'Rolled back' : 'Rolling back',
+      words: ending ? 'Rolled back' : endsAt > clock.now() ? 'Not kept' : 'Rolling back',
       tone: 'warning',
     });
   if (grant.keepBy && !ending && !timers.standing) {
@@ -205,7 +234,11 @@ async function sayLease(
         ? 'The exclusion has been taken out of the policy before its end.'
         : 'The exclusion has ended.',
     );
-  } else if (grant.keepBy && grant.endsAt > endsAt)
+  } else if (!lease.seen)
+    timers.lines.push(
+      `If the user is excluded on ${sayTime(endsAt, plan.zone)}, by this request or by hand, that entry is taken out.`,
+    );
+  else if (grant.keepBy && grant.endsAt > endsAt)
     timers.lines.push(`If it is kept, the exclusion ends on ${sayTime(grant.endsAt, plan.zone)}.`);
   else
     timers.lines.push(

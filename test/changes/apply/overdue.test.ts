@@ -86,7 +86,9 @@ test('a change cannot be kept while it is not known whether it was written', asy
   await world.change('disable CA101 --confirm-within 1h');
   world.tenant.inject({ method: 'PATCH', fault: 'error-before' });
   const card = await world.change('enable CA101 --confirm-within 1h');
-  await world.click(approver, world.cardsSaying('Request #3 rolls back unless')[0], 'Keep');
+  const data = { request: 3, digest: (await world.store.requests.get(3)).digest };
+  expect(card.buttons).not.toContain('Keep');
+  await world.click(approver, card, { type: 'Action.Execute', verb: 'keep', data });
   await world.pass(MINUTE);
   expect(card.text).toContain('Applied, waiting to be kept');
 });
@@ -170,6 +172,37 @@ test('a new policy whose reply is lost is made once, and is deleted if nobody ke
   await world.approve(card);
   await world.pass(20 * MINUTE);
   expect(world.tenant.writes().map(({ method }) => method)).toEqual(['POST', 'DELETE']);
+});
+
+test.each<[string, string, (world: World) => Promise<unknown>]>([
+  ['a request', '1h', (world) => world.change('report-only CA106')],
+  ['a rollback', '1m', async () => undefined],
+])(
+  '%s that switches a policy off waits only two minutes for a write in doubt',
+  async (_, within, switchOff) => {
+    const world = await startWorld();
+    await world.change(`enable CA106 --confirm-within ${within}`);
+    world.tenant.inject({ method: 'PATCH', fault: 'error-before' });
+    world.tenant.inject({ method: 'PATCH', fault: refusal(1032) });
+    await world.change('update CA106 --exclude-group Sales');
+    await switchOff(world);
+    await world.pass(100 * SECOND);
+    expect(world.policy('CA106').state).toBe('enabled');
+    await world.pass(MINUTE);
+    expect(world.policy('CA106').state).toBe(REPORT_ONLY);
+    await world.pass(2 * HOUR);
+    expect(world.tenant.writes()).toHaveLength(2);
+  },
+);
+
+test('a rollback whose restore gets no answer does not create the policy as well', async () => {
+  const world = await startWorld();
+  world.tenant.settings.readLagMs = MINUTE;
+  await world.change('delete CA101 --confirm-within 5m');
+  world.tenant.inject({ method: 'POST', path: /restore/, fault: 'lost-reply' });
+  await world.pass(HOUR);
+  expect(world.tenant.writes().map(({ method }) => method)).toEqual(['DELETE', 'POST']);
+  expect(world.policy('CA101').id).toBe(policies.mfaAdmins);
 });
 
 test('a write that Graph turns down leaves no timer', async () => {

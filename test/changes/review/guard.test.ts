@@ -117,7 +117,7 @@ test('doctor and check report a break-glass account that is excluded only for a 
   await world.refresh();
   for (const command of ['doctor', 'check'])
     expect(await world.readAll(requester, await world.ask(command))).toMatch(
-      /Risky.*Break Glass 1|Break Glass 1.*Risky/,
+      /(Risky[^]*Break Glass 1|Break Glass 1[^]*Risky)/,
     );
 });
 

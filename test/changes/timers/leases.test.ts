@@ -204,7 +204,7 @@ describe('a temporary exclusion with a rollback', () => {
     expect((await world.click(requester, dropped, 'Keep')).toast).toContain('cannot keep your own change');
     await world.click(approver, kept, 'Keep');
     await world.pass(DAY - HOUR);
-    expect(dropped.text).toContain('Rolled back');
+    expect(dropped.text).toContain('Not kept');
     expect(excluded(world)).toContain(employee.id);
     await world.pass(2 * HOUR);
     expect(excluded(world)).not.toContain(employee.id);
@@ -324,4 +324,38 @@ test('a temporary exclusion is marked with its end wherever the policy is shown 
     },
   ]);
   expect((await world.ask('show CA102')).text).not.toContain('excluded until');
+});
+
+test('after an exclusion that may not have been written, a permanent one is not called temporary', async () => {
+  const world = await startWorld();
+  world.tenant.inject({ method: 'PATCH', times: 3, fault: 'error-before' });
+  const failed = await excludeFor(world, '1d');
+  await world.pass(HOUR);
+  expect(failed.text).toMatch(/Failed[^]*by this request or by hand, that entry is taken out/);
+  const card = await world.ask(`update CA105 --exclude-user ${employee.upn}`);
+  expect(card.text).not.toMatch(/excluded until|still ends on time/);
+  await world.approve(card);
+  await world.pass(2 * DAY);
+  expect(excluded(world)).toContain(employee.id);
+});
+
+test.each(['undo 2', 'restore CA105 --version 2', 'restore --backup 1'])(
+  '"%s" says that an entry which was permanent then is only temporary now',
+  async (command) => {
+    const world = await startWorld();
+    await world.change(`update CA105 --exclude-user ${employee.upn}`);
+    await world.ask('backup');
+    await world.change(`update CA105 --remove-exclude-user ${employee.upn}`);
+    await excludeFor(world, '1h');
+    expect((await world.ask(command)).text).toContain('That still ends on time');
+  },
+);
+
+test('a rollback that has to create the policy again says that its temporary exclusions are gone', async () => {
+  const world = await startWorld({ prepare: ({ settings }) => (settings.softDelete = false) });
+  await excludeFor(world, '7d');
+  const card = await world.change('delete CA105 --confirm-within 1h');
+  await world.pass(2 * HOUR);
+  expect(excluded(world)).toHaveLength(2);
+  expect(card.text).toContain('with a new id and without its temporary exclusions');
 });

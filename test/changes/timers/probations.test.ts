@@ -150,6 +150,65 @@ describe('a later request with a rollback', () => {
   });
 });
 
+describe('a joining request that is not applied whole', () => {
+  test('does not let an author keep their own loosening', async () => {
+    const world = await startWorld();
+    await world.change('disable CA102 --confirm-within 1h');
+    world.tenant.inject({ method: 'PATCH', times: 3, fault: 'error-before' });
+    const card = await world.change('enable CA102 --confirm-within 1h');
+    await world.pass(20 * MINUTE);
+    expect(card.text).toMatch(/Failed, waiting to be kept[^]*Together with request #1[^]*On → Off/);
+    expect((await world.click(requester, card, 'Keep')).toast).toContain('cannot keep your own change');
+  });
+
+  test.each<[string, object]>([
+    ['gets no answer', { times: 3, fault: 'error-before' }],
+    ['is refused in part', { fault: refusal(1032) }],
+  ])('does not put the rollback off if it %s', async (_, fault) => {
+    const world = await startWorld();
+    await world.change('update --match "Require MFA for" --exclude-group Sales --confirm-within 1h');
+    world.tenant.inject({ method: 'PATCH', path: new RegExp(policies.mfaGuests), ...fault } as any);
+    await world.change('update --match "Require MFA for" --remove-exclude-group Sales --confirm-within 7d');
+    await world.pass(62 * MINUTE);
+    expect(world.policy('CA103').conditions.users.excludeGroups).toEqual([]);
+  });
+});
+
+describe('a card does not promise what a probation rules out', () => {
+  async function disabledForAnHour() {
+    const world = await startWorld();
+    await world.change('disable CA102 --confirm-within 1h');
+    return world;
+  }
+
+  test.each([
+    ['disable CA102', 'It is that way only until request #1 is rolled back'],
+    ['disable --match CA10', 'It is that way only until request #1 is rolled back'],
+    ['update CA102 --name Renamed --at 3h', 'it goes stale unless an approver keeps that first'],
+  ])('for "%s"', async (command, words) => {
+    const world = await disabledForAnHour();
+    expect((await world.ask(command)).text).toContain(words);
+  });
+
+  test('after an edit in the portal', async () => {
+    const world = await disabledForAnHour();
+    world.tenant.editPolicy(policies.blockLegacy, { displayName: 'CA102: Edited' });
+    await world.refresh();
+    expect((await world.ask('show CA102')).text).toContain('can only switch off what it switched on');
+    expect((await world.ask('report-only CA102 --confirm-within 1h')).text).toMatch(
+      /Edited outside the bot meanwhile: "CA102: Edited". The rollback undoes that edit too/,
+    );
+  });
+
+  test('once the rollback has overtaken it', async () => {
+    const world = await disabledForAnHour();
+    const card = await world.ask('report-only CA102');
+    await world.pass(2 * HOUR);
+    expect(card.text).toContain('Out of date');
+    expect(card.text).not.toContain('No effect');
+  });
+});
+
 test('a request that was approved before the probation began does not start', async () => {
   const world = await startWorld();
   const scheduled = await world.change('update CA102 --exclude-group Sales --at 30m');

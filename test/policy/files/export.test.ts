@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import MarkdownIt from 'markdown-it';
 import { exportPolicies } from '../../../src/policy/files/export';
+import { readPolicyFiles } from '../../../src/policy/files/read';
 import { normalise } from '../../../src/policy/fields/normalise';
 import { toCsv } from '../../../src/runtime/text/csv';
 import { EMERGENCY, OFFICE, read, SAMPLE, STAFF } from './sample';
