@@ -3,6 +3,7 @@ import { missingForWrites } from '../../graph/permissions';
 import { POLICY_CAP } from '../../graph/policy-reader';
 import { withUsersExcluded } from '../../policy/change/selectors';
 import { exposureTo } from '../../policy/lockout';
+import { excludes, forGood } from '../../request/lease/lease';
 import { headOf, objectFor } from '../../request/probation/probation';
 import { NothingToDo } from '../../request/refusals';
 import { policyOf, type Actor, type Exclusion, type Plan, type Step } from '../../request/request';
@@ -93,10 +94,18 @@ export async function vet(core: Core, proposal: Proposal, excludeBreakGlass: boo
 }
 
 async function withBreakGlassExcluded(core: Core, steps: readonly Step[]): Promise<Step[]> {
-  const accounts = await readBreakGlass(core);
+  const [accounts, leases] = [await readBreakGlass(core), await core.store.leases.open()];
   return steps.map((step) => {
     if (!step.after) return step;
-    const ids = exposureTo(step.after, accounts).covered.map(({ id }) => id);
+    const { covered } = exposureTo(forGood(step, leases).after ?? step.after, accounts);
+    const leased = covered.find(({ id }) => excludes(step.after, id));
+    if (leased) {
+      throw new Refusal(
+        `Lockout guard: ${leased.name} is excluded from "${step.after.displayName}" only for a while, which does not protect the account.`,
+        'Send "exclusions", end that one, and ask again. If the policy is on, ending it leaves the account excluded for good.',
+      );
+    }
+    const ids = covered.map(({ id }) => id);
     if (ids.length === 0) return step;
     const after = withUsersExcluded(step.after, ids);
     // Soft delete can only bring a policy back as it was.

@@ -104,7 +104,7 @@ test('a temporary exclusion does not count as protecting a break-glass account',
   const users = { includeUsers: ['All'], excludeUsers: [breakGlass2.id] };
   const world = await startWorld({ policies: [policyNamed('Risky', { users })] });
   await world.change('exclude "Break Glass 1" --from Risky --for 1d');
-  expect((await world.ask('enable Risky --exclude-break-glass')).text).toMatch(
+  expect((await world.ask('enable Risky')).text).toMatch(
     /Lockout guard.*Break Glass 1[^]*A temporary exclusion does not protect them/,
   );
 });
@@ -115,10 +115,9 @@ test('doctor and check report a break-glass account that is excluded only for a 
   await world.change('exclude "Break Glass 1" --from Risky --for 1d');
   world.tenant.editPolicy(world.policy('Risky').id, { state: 'enabled' });
   await world.refresh();
-  for (const command of ['doctor', 'check'])
-    expect(await world.readAll(requester, await world.ask(command))).toMatch(
-      /(Risky[^]*Break Glass 1|Break Glass 1[^]*Risky)/,
-    );
+  expect((await world.ask('doctor')).text).toContain('Enabled policies cover them: Risky');
+  const { reply } = await world.click(requester, await world.ask('check'), 'Exclude break-glass accounts');
+  expect(reply.text).toContain('only for a while, which does not protect the account');
 });
 
 test('the end of an exclusion leaves a break-glass account excluded if the policy would cover it', async () => {
