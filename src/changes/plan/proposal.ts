@@ -97,7 +97,7 @@ async function withBreakGlassExcluded(core: Core, steps: readonly Step[]): Promi
   const [accounts, leases] = [await readBreakGlass(core), await core.store.leases.open()];
   return steps.map((step) => {
     if (!step.after) return step;
-    const { covered } = exposureTo(forGood(step, leases).after ?? step.after, accounts);
+    const { covered } = exposureTo(forGood(step, leases).after, accounts);
     const leased = covered.find(({ id }) => excludes(step.after, id));
     if (leased) {
       throw new Refusal(
