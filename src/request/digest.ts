@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { ChangeRequest } from './request';
 
-export function hashOf(value: unknown): string {
+function hashOf(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
 }
 

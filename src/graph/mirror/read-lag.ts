@@ -4,7 +4,7 @@ import { MINUTE } from '../../runtime/clock';
 import type { MirrorEntry } from '../../store/tables/mirror-entries';
 
 /** How long a read is taken for lag where it has no older timestamp to show for it. */
-const LAG = MINUTE;
+const LAG = 2 * MINUTE;
 
 /** Whether a read (null: the policy was absent) shows a state from before what we already know. */
 export function lagsBehind(read: SavedPolicy | null, known: MirrorEntry | undefined, now: number): boolean {
