@@ -14,6 +14,8 @@ export function end(ledger: Ledger, status: EndStatus, note?: string, by?: Actor
   ledger.audit(status, [plan.title, note].filter(Boolean).join('. '), { actor: by });
 
   const abandonedPreview = plan.approvals === 0 && status === 'expired' && progress.approvals.length === 0;
+  // People have been told of whatever called a run off.
+  if (progress.outcomes.every(({ calledOff }) => calledOff)) return;
   if (plan.ends) ledger.tell('everyone', outcomeNotice(request));
   else if (by?.id !== requester.id && !abandonedPreview) ledger.tell('requester', outcomeNotice(request));
 }
@@ -28,7 +30,9 @@ function outcomeNotice(request: ChangeRequest): Notice {
     return { tone, title: `Request #${number} ${words}${by ? ` by ${by.name}` : ''}`, lines, offers };
 
   const result = resultOfRun(request);
-  const isCalm = status === 'applied' && !progress.outcomes.some(({ partial }) => partial);
+  const isCalm =
+    result === 'done' || (result === 'idle' && !progress.outcomes.some(({ partial }) => partial));
+  lines.push(...plan.leftOut.slice(0, 5).map(({ name, why }) => `Not rolled back: "${name}". ${why}`));
   const title = `${nameOfRun(plan.ends)} ${RUN_RESULTS[result]}`;
   return {
     tone: isCalm ? (plan.ends.kind === 'rollback' ? 'warning' : 'neutral') : 'attention',

@@ -70,13 +70,16 @@ export class Ledger {
   }
 
   /** A timer fires by starting a run: a request that the worker applies like any other. Returns its number. */
-  startRun(timer: { number: number; fired?: boolean }, what: Pick<Plan, 'title' | 'steps' | 'ends'>): number {
+  startRun(
+    timer: { number: number; fired?: boolean },
+    what: Pick<Plan, 'title' | 'steps' | 'ends'> & Partial<Pick<Plan, 'leftOut'>>,
+  ): number {
     const { requester, origin } = this.request;
     const { approvals, selfApproval, zone } = this.request.plan;
     // The first run has the number by which people know the timer.
     const number = timer.fired ? this.nextNumber() : timer.number;
     timer.fired = true;
-    const plan: Plan = { ...what, approvals, selfApproval, zone, warnings: [], leftOut: [] };
+    const plan: Plan = { ...what, approvals, selfApproval, zone, warnings: [], leftOut: what.leftOut ?? [] };
     const run = { number, requester, origin, plan, createdAt: this.now, dueAt: this.now };
     const progress = { ...freshProgress(plan, this.now), startAt: this.now };
     this.runs.push({ ...run, status: 'applying', digest: digestOf(run), progress });

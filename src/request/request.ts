@@ -95,6 +95,8 @@ export interface Outcome {
   remark?: string;
   /** A rollback that met an outside edit, and only switched the policy off. */
   partial?: boolean;
+  /** A rollback whose object has been kept or taken over since it began. */
+  calledOff?: boolean;
   /** The step as it was sent, where that differs from the plan. */
   sent?: Step;
   /** An earlier send got no answer and has not shown. Until this time it still may. */

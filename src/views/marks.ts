@@ -1,8 +1,9 @@
 // Wherever a policy is shown, a temporary exclusion is marked with its end.
 import { Snapshot } from '../graph/mirror/snapshot';
 import { withEnds, type Names } from '../policy/names';
+import type { SavedPolicy } from '../policy/policy';
 import { endOfLease, withoutLeased, type Lease } from '../request/lease/lease';
-import { headOf, isAsLeft, requestsIn, sayRequests } from '../request/probation/probation';
+import { headOf, isAsLeft, requestsIn, sayRequests, type Probation } from '../request/probation/probation';
 import { sayShortTime, sayTime } from '../runtime/text/time';
 
 /** The names for one policy, given the leases on it. */
@@ -15,15 +16,24 @@ export function withLeasesMarked(names: Names, leases: readonly Lease[], zone: s
 
 /** What a card of the policy has to say if its latest change has not been kept yet. */
 export function probationNotes(snapshot: Snapshot, policyId: string, zone: string): string[] {
-  const saved = snapshot.entry(policyId);
   return snapshot.probations.flatMap((probation) => {
     const object = probation.objects.find(({ id }) => id === policyId);
     if (!object) return [];
-    if (saved && !isAsLeft(object, withoutLeased(saved, snapshot.leases)))
+    if (editedIn(probation, snapshot).some(({ id }) => id === policyId))
       return `Request #${headOf(probation)} has not been kept, and the policy has been edited outside the bot since. Its rollback, on ${sayTime(probation.deadline, zone)}, can only switch off what it switched on.`;
     const baseline = `how it was before ${sayRequests(requestsIn(probation).slice(0, 1))}`;
     return object.run
       ? `It is being rolled back to ${baseline} (request #${object.run}).`
       : `On probation: unless an approver keeps request #${headOf(probation)} by ${sayTime(probation.deadline, zone)}, it goes back to ${baseline}.`;
+  });
+}
+
+/** The policies of a probation that somebody has edited or deleted outside the bot, as far as it has seen. */
+export function editedIn({ objects }: Probation, snapshot: Snapshot): SavedPolicy[] {
+  return objects.flatMap((object) => {
+    const saved = snapshot.entry(object.id);
+    return saved && !isAsLeft(object, saved.deleted ? null : withoutLeased(saved, snapshot.leases))
+      ? saved
+      : [];
   });
 }

@@ -2,6 +2,7 @@
 import { targetsPeople, withUsersExcluded } from '../../policy/change/selectors';
 import type { SavedPolicy } from '../../policy/policy';
 import { excludes, lastGrantOf, leasesOn } from '../../request/lease/lease';
+import { headOf } from '../../request/probation/probation';
 import { NothingToDo } from '../../request/refusals';
 import type { Exclusion } from '../../request/request';
 import { updateStep } from '../../request/steps/build';
@@ -22,6 +23,15 @@ export async function proposeExclusion(
   const lease = leasesOn(isExcluded ? await store.leases.open() : [], saved.id).find(
     (each) => each.user.id === user.id,
   );
+  const unkept = (isExcluded && !lease ? await store.probations.open() : []).find(({ objects }) =>
+    objects.some(({ id, baseline }) => id === saved.id && !excludes(baseline, user.id)),
+  );
+  if (unkept) {
+    throw new Refusal(
+      `${user.name} is excluded from ${name} by a change that has not been kept, and only until that is rolled back.`,
+      `No request was made. Have an approver keep request #${headOf(unkept)}, or ask again after its rollback.`,
+    );
+  }
   if (isExcluded && !lease)
     throw new NothingToDo(
       `${user.name} is already excluded from ${name} permanently.`,

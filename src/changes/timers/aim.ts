@@ -29,7 +29,7 @@ export async function aimTimer(
     const adapter = adapterFor(planned);
     target = object
       ? targetOfRollback(object, now, (one, other) => adapter.differences(one, other))
-      : { ...unneeded('It has been kept, or a later request has taken it over.'), partial: true };
+      : { ...unneeded('It has been kept, or a later request has taken it over.'), calledOff: true };
   } else if (!ending || endOfLease(ending) > clock.now())
     target = unneeded('The exclusion has been extended or has ended.');
   else if (!current) target = unneeded('The policy has been deleted.');

@@ -12,7 +12,7 @@ import type { Listing, PolicyReader } from '../policy-reader';
 import { isGraphFault } from '../transport/graph-fault';
 import type { Priority } from '../transport/paced-queue';
 import { lagsBehind } from './read-lag';
-import { storeSighting, type Sighting } from './sighting';
+import { redrawTimersOf, storeSighting, type Sighting } from './sighting';
 import { MIRROR_STATUS, Snapshot, type MirrorStatus } from './snapshot';
 
 const REFRESH_WANTED: NoteKey<number> = { key: 'refresh-wanted' };
@@ -161,6 +161,9 @@ export class Mirror {
       const entries = new Map([...known.policies, ...known.deleted].map((entry) => [entry.id, entry]));
       for (const sighting of sightings) {
         const entry = await storeSighting(records, sighting, entries.get(sighting.id), this.clock.now());
+        const old = known.entry(sighting.id);
+        if (entry && old && entry.version !== old.version)
+          await redrawTimersOf(records, entry, old, known, this.clock.now());
         if (entry) entries.set(entry.id, entry);
       }
       if (status) await records.notes.set(MIRROR_STATUS, status);

@@ -1,10 +1,13 @@
 import { diff } from '../../policy/change/diff';
 import { FIELD_AT } from '../../policy/fields/table';
 import { contentHash, type SavedPolicy } from '../../policy/policy';
+import { leasesOn, withoutLeased } from '../../request/lease/lease';
+import { isAsLeft, requestsIn } from '../../request/probation/probation';
 import type { Records } from '../../store/store';
 import type { MirrorEntry } from '../../store/tables/mirror-entries';
 import type { Source } from '../../store/tables/versions';
 import { lagsBehind } from './read-lag';
+import { Snapshot } from './snapshot';
 
 /** One policy as a read showed it; null if it was absent. With no source, the bot did not cause it. */
 export interface Sighting {
@@ -64,4 +67,25 @@ export async function storeSighting(
 function onlyDefaultsAppeared(read: SavedPolicy | null, known: MirrorEntry | undefined): boolean {
   if (!read || !known || known.deleted || read.changedAt !== known.changedAt) return false;
   return diff(known.policy, read.policy).every(({ field }) => !FIELD_AT.has(field.path));
+}
+
+/** The cards of the requests that have a timer on a policy say so when it is edited outside the bot, deleted or restored. */
+export async function redrawTimersOf(
+  { posts }: Records,
+  entry: MirrorEntry,
+  old: MirrorEntry,
+  { leases, probations }: Snapshot,
+  now: number,
+): Promise<void> {
+  const edited = probations.filter(({ objects }) =>
+    objects.some(
+      (object) =>
+        object.id === entry.id && !isAsLeft(object, entry.deleted ? null : withoutLeased(entry, leases)),
+    ),
+  );
+  const grants = leasesOn(entry.deleted === old.deleted ? [] : leases, entry.id).flatMap(
+    (lease) => lease.grants,
+  );
+  for (const number of [...edited.flatMap(requestsIn), ...grants.map(({ request }) => request)])
+    await posts.touch({ kind: 'request', number }, now);
 }

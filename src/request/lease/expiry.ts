@@ -62,7 +62,12 @@ export function closeLease(ledger: Ledger, lease: Lease, how: 'ended' | 'removed
   const title = `The exclusion of ${lease.user.name} ${what}, so it needs no end`;
   if (how !== 'ended') ledger.audit('cancelled', title, about);
   if (how === 'lasting')
-    ledger.tell('everyone', { tone: 'warning', title, offers: opening(lastGrantOf(lease).request) });
+    ledger.tell('everyone', {
+      tone: 'warning',
+      title,
+      lines: ['Either it is a break-glass account, or a rollback has gone back to when it was permanent.'],
+      offers: opening(lastGrantOf(lease).request),
+    });
 }
 
 /** The exclusion in force that a request gave or extended. */

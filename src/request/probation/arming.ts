@@ -79,6 +79,7 @@ function takeIn(probation: Probation, older: Probation): void {
   const head = probation.changes.at(-1);
   if (head) head.formerDeadline = Math.min(head.formerDeadline ?? Infinity, older.deadline);
   probation.deadline = Math.min(probation.deadline, older.deadline);
+  if (older.left) probation.left = [...older.left, ...(probation.left ?? [])];
   probation.changes = [...older.changes, ...probation.changes];
   probation.objects.push(...older.objects);
   Object.assign(older, { objects: [], ending: { how: 'joined' } });
@@ -132,6 +133,10 @@ function release(ledger: Ledger, probation: Probation, object: OnProbation, step
   const isKept = shownOf(ledger.request.plan, requestsIn(probation))?.effect === 'keeps';
   if (isKept && probation.objects.length === 1) return keepProbation(ledger, probation);
   takeOut(probation, object);
+  (probation.left ??= []).push({
+    name: policyOf(step).displayName,
+    why: `Request #${ledger.request.number} has changed it since, with no rollback.`,
+  });
   const summary = `"${policyOf(step).displayName}" no longer rolls back with request #${headOf(probation)}`;
   ledger.audit('amended', summary, { request: probation.number, policyIds: [object.id] });
 }

@@ -41,6 +41,8 @@ export interface Probation {
   changes: UnkeptChange[];
   deadline: number;
   objects: OnProbation[];
+  /** The policies that later requests have taken out of it. */
+  left?: Plan['leftOut'];
   /** A run has taken its number. */
   fired?: boolean;
   /** `request` is the later one that ended it. `over`: no object is left in it. */

@@ -26,7 +26,12 @@ export function rollBack(ledger: Ledger, probation: Probation, due: readonly OnP
     .flatMap((object) => stepBetween(object, lastSeen(object), object.baseline));
   const ends = { request: number, kind: 'rollback', also: requestsIn(probation).slice(0, -1) } as const;
   const run = steps.length
-    ? ledger.startRun(probation, { title: titleOfRollback(probation, plan), steps, ends })
+    ? ledger.startRun(probation, {
+        title: titleOfRollback(probation, plan),
+        steps,
+        ends,
+        leftOut: probation.left,
+      })
     : undefined;
   for (const object of due) {
     if (steps.some(({ policyId }) => policyId === object.id)) object.run = run;

@@ -13,7 +13,7 @@ export interface Target {
   remark?: string;
 }
 
-type Notes = Pick<Outcome, 'lasting' | 'remark' | 'partial'>;
+type Notes = Pick<Outcome, 'lasting' | 'remark' | 'partial' | 'calledOff'>;
 export type Unsent = Notes & { state: 'unneeded' | 'stale'; detail: string };
 
 export interface Held {
@@ -49,7 +49,8 @@ export function stepTo(
   );
 
   const step = current ? updateStep(current, whole) : bringBackStep(id, whole, softDeleted);
-  if (changesNothing(step)) return { ...already, ...(remark && { detail: remark }), lasting };
+  const stays = lasting.length ? 'An exclusion that was temporary stays for good.' : already.detail;
+  if (changesNothing(step)) return { ...unneeded(remark ?? stays), lasting };
   const notes = { lasting, remark, partial: why !== undefined };
   if (step.action !== 'create') return { step, ...notes };
   // A lease is on the old id, so a policy that is created again does without it.

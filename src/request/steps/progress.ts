@@ -115,11 +115,19 @@ export function resultOf(request: ChangeRequest): { status: EndStatus; note?: st
 /** What a timer's run came to, once it has ended. */
 export function resultOfRun({
   status,
+  plan,
   progress: { outcomes },
 }: ChangeRequest): 'done' | 'idle' | 'partial' | 'undone' {
-  const written = outcomes.filter(({ state }) => state === 'applied');
-  if (written.length === 0) return status === 'applied' ? 'idle' : 'undone';
-  return status === 'applied' && !outcomes.some(({ partial }) => partial) ? 'done' : 'partial';
+  // Making a temporary entry permanent again takes no write.
+  const isUndone = ({ state, lasting }: Outcome): boolean =>
+    state === 'applied' ||
+    (plan.ends?.kind === 'rollback' && Boolean(lasting?.length) && state === 'unneeded');
+  if (!outcomes.some(isUndone)) return status === 'applied' ? 'idle' : 'undone';
+  const isWhole =
+    status === 'applied' &&
+    plan.leftOut.length === 0 &&
+    !outcomes.some(({ partial, calledOff }) => partial === true || calledOff);
+  return isWhole ? 'done' : 'partial';
 }
 
 /** No step is on its way: each has ended, or is held up and certain not to have been written. */

@@ -1,9 +1,11 @@
 // What a request's card says of probations and leases: those that it touches, and those that it has set.
 import type { Core } from '../../changes/core';
-import { endOfLease, forGood, grantOf, lastGrantOf } from '../../request/lease/lease';
+import type { SavedPolicy } from '../../policy/policy';
+import { endOfLease, excludes, forGood, grantOf, lastGrantOf } from '../../request/lease/lease';
 import { FRESH_SIGN_IN } from '../../request/probation/keep';
 import {
   effectOf,
+  effectOfStep,
   headOf,
   probationsTouched,
   requestsIn,
@@ -18,6 +20,7 @@ import { hasRunItsCourse, resultOfRun, setbacksOf, stepsOf, subjectOf } from '..
 import { sayDuration } from '../../runtime/text/duration';
 import { sayTime } from '../../runtime/text/time';
 import { someOf } from '../../runtime/text/wording';
+import { editedIn } from '../marks';
 import type { Standing } from './status';
 
 export interface TimerNews {
@@ -53,7 +56,7 @@ export async function timersOf(core: Core, request: ChangeRequest): Promise<Time
 
 async function sayTouched(
   timers: TimerNews,
-  { store }: Core,
+  { store, tenant }: Core,
   { number, plan }: ChangeRequest,
 ): Promise<void> {
   const open = await store.probations.open();
@@ -76,6 +79,20 @@ async function sayTouched(
     timers.warnings.push(
       `On probation: the change of ${which} has not been kept yet, and rolls back on ${sayTime(shown.deadline, plan.zone)}. ${becomes}`,
     );
+    const probation = open.find((each) => headOf(each) === shown.requests.at(-1));
+    const others = probation && effect === 'joins' ? editedIn(probation, tenant.mirror.latest) : [];
+    timers.warnings.push(
+      ...sayEdited(others.filter(({ id }) => !steps.some((step) => subjectOf(step) === id))),
+    );
+    const own = shown.whole.filter(({ policyId }) => steps.some((step) => step.policyId === policyId));
+    const { user } = plan.exclusion ?? {};
+    if (user && own.some(({ before }) => excludes(before, user.id)))
+      timers.warnings.push(
+        `Before that change, ${user.name} was excluded for good. If it is rolled back, this exclusion does not end.`,
+      );
+    // What was never kept stays in a policy that is only switched off.
+    if (effect === 'leaves' && own.some((step) => effectOfStep(step) === 'keeps'))
+      timers.wholes.push({ heading: `Together with ${which}`, steps: own, isKept: false });
     if (shown.edited.length && (effect === 'keeps' || effect === 'joins')) {
       const fate =
         effect === 'joins'
@@ -97,6 +114,14 @@ async function sayTouched(
   }
 }
 
+function sayEdited(edited: readonly SavedPolicy[]): string[] {
+  const names = edited.map(({ policy }) => `"${policy.displayName}"`);
+  const only = 'A rollback can only switch off what its change switched on, and leaves the rest.';
+  return names.length
+    ? [`Edited outside the bot since, and so not rolled back in full: ${someOf(names, 5)}. ${only}`]
+    : [];
+}
+
 const rollsBack = (at: number, zone: string): string =>
   `It will be rolled back on ${sayTime(at, zone)} unless an approver presses Keep. ${FRESH_SIGN_IN}`;
 const waiting = (words: string): Standing => ({ words: `${words}, waiting to be kept`, tone: 'warning' });
@@ -104,7 +129,7 @@ const keptBy = (who: string): string => `Kept by ${who}, so it is not rolled bac
 
 async function sayProbation(
   timers: TimerNews,
-  { store, clock }: Core,
+  { store, tenant, clock }: Core,
   request: ChangeRequest,
 ): Promise<void> {
   const { number, plan } = request;
@@ -142,6 +167,9 @@ async function sayProbation(
         5,
       )}.`,
     );
+  const applied = request.progress.outcomes.filter(({ state }) => state === 'applied');
+  if (left.length > 0 && left.length === applied.length && head !== number) return;
+  timers.warnings.push(...(isOpen(request) ? [] : sayEdited(editedIn(probation, tenant.mirror.latest))));
   const others = requestsIn(probation).filter((each) => each !== number);
   if (ending && others.length) timers.lines.push(`It was on probation together with ${sayRequests(others)}.`);
   if (!ending && others.length)
@@ -199,7 +227,7 @@ function sayRun(run: ChangeRequest): string {
 
 async function sayLease(
   timers: TimerNews,
-  { store, clock }: Core,
+  { store, tenant, clock }: Core,
   { number, plan }: ChangeRequest,
 ): Promise<void> {
   const leases = (await store.leases.everOn(plan.steps[0]?.policyId ?? '')).filter((each) =>
@@ -223,7 +251,8 @@ async function sayLease(
   }
 
   const run = lease.run && (await store.requests.get(lease.run));
-  timers.canEnd = !ending && endsAt > clock.now();
+  const isDeleted = tenant.mirror.latest.entry(lease.policyId)?.deleted;
+  timers.canEnd = !ending && !isDeleted && endsAt > clock.now();
   if (run) timers.lines.push(sayRun(run));
   else if (ending?.how === 'lasting')
     timers.lines.push('The exclusion stays for good: the lockout guard or a rollback needs it.');
@@ -234,7 +263,11 @@ async function sayLease(
         ? 'The exclusion has been taken out of the policy before its end.'
         : 'The exclusion has ended.',
     );
-  } else if (!lease.seen)
+  } else if (isDeleted)
+    timers.lines.push(
+      `Its policy has been deleted. If that is restored with the entry, the entry is taken out from ${sayTime(endsAt, plan.zone)}.`,
+    );
+  else if (!lease.seen)
     timers.lines.push(
       `If the user is excluded on ${sayTime(endsAt, plan.zone)}, by this request or by hand, that entry is taken out.`,
     );

@@ -194,10 +194,38 @@ describe('a card does not promise what a probation rules out', () => {
     const world = await disabledForAnHour();
     world.tenant.editPolicy(policies.blockLegacy, { displayName: 'CA102: Edited' });
     await world.refresh();
+    expect(world.cardsSaying(/^Request #1 · [^]*Edited outside the bot since/)).toHaveLength(1);
     expect((await world.ask('show CA102')).text).toContain('can only switch off what it switched on');
     expect((await world.ask('report-only CA102 --confirm-within 1h')).text).toMatch(
       /Edited outside the bot meanwhile: "CA102: Edited". The rollback undoes that edit too/,
     );
+  });
+
+  test('for a temporary exclusion of somebody whom the probation excludes, or has stopped excluding', async () => {
+    const world = await startWorld({ prepare: unprotected });
+    const edits = `--remove-exclude-user ${employee.upn} --exclude-user ${helpdesk.upn}`;
+    await world.change(`update CA106 ${edits} --confirm-within 1h`);
+    expect((await world.ask(`exclude ${helpdesk.upn} --from CA106 --for 3d`)).text).toContain(
+      'only until that is rolled back',
+    );
+    const card = await world.change(`exclude ${employee.upn} --from CA106 --for 3h --at 1m`);
+    expect(card.text).toContain('If it is rolled back, this exclusion does not end');
+    await world.pass(DAY);
+    expect(world.policy('CA106').conditions.users.excludeUsers).toEqual([employee.id]);
+    expect(card.text).toContain('stays for good');
+  });
+
+  test('when an incomplete request has kept a part of it', async () => {
+    const world = await startWorld();
+    await world.change('update --match "Require MFA for" --exclude-group Sales --confirm-within 1h');
+    world.tenant.inject({ method: 'PATCH', path: new RegExp(policies.mfaGuests), fault: refusal(1032) });
+    await world.change('update --match "Require MFA for" --exclude-group Finance');
+    await world.pass(2 * HOUR);
+    expect(
+      world.cardsSaying(
+        /^The rollback of request #1 was carried out only in part[^]*Not rolled back: "CA101/,
+      ),
+    ).toHaveLength(1);
   });
 
   test('once the rollback has overtaken it', async () => {
