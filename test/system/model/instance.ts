@@ -12,22 +12,45 @@ const place: any = { address, whole: address, zone: 'UTC', progress: async () =>
 
 export type Instance = Awaited<ReturnType<typeof startInstance>>;
 
+/** What one transaction stored that people get to see. */
+export interface Commit {
+  requests: Map<number, any>;
+  audit: any[];
+  notices: any[];
+}
+
+/** Listening is several times cheaper than reading the tables after every transaction. */
+function listenTo({ requests, audit, posts }: any): Commit {
+  const commit: Commit = { requests: new Map(), audit: [], notices: [] };
+  const after = (table: any, method: string, note: (args: any[], result: any) => unknown) => {
+    const real = table[method].bind(table);
+    table[method] = (...args: any[]) => real(...args).then((result) => (note(args, result), result));
+  };
+  after(requests, 'add', (_, { request }) => commit.requests.set(request.number, request));
+  after(requests, 'save', ([request]) => commit.requests.set(request.number, request));
+  after(audit, 'add', ([row]) => commit.audit.push(row));
+  after(posts, 'add', ([, { notice }]) => notice && commit.notices.push(notice));
+  return commit;
+}
+
 /** `boundary` is awaited on each side of every transaction and call to Graph that the worker makes. */
-export async function startInstance({ settings, connection, clock, tenant, graph, boundary }) {
-  const state = { leads: true, working: undefined as any };
+export async function startInstance({ settings, connection, clock, tenant, graph, boundary, committed }) {
+  const state = { leads: true, working: false, sending: undefined as number | undefined };
   const pause = async (stage: string) => {
-    const { working } = state;
-    if (!working) return;
+    if (!state.working) return;
     // Whatever happens meanwhile is not the worker's doing.
-    state.working = undefined;
-    await boundary(stage).finally(() => (state.working = working));
+    state.working = false;
+    await boundary(stage).finally(() => (state.working = true));
   };
 
   const store = new Store({ ...connection, lead: async () => state.leads }, settings.tenantId);
   const transaction = store.transaction.bind(store);
   store.transaction = async (work) => {
     await pause('store');
-    const result: any = await transaction(work);
+    let commit!: Commit;
+    const result: any = await transaction((records) => ((commit = listenTo(records)), work(records)));
+    state.sending = commit.audit.findLast(({ event }) => event === 'sending')?.request ?? state.sending;
+    committed(commit);
     await pause('store');
     return result;
   };
@@ -39,8 +62,10 @@ export async function startInstance({ settings, connection, clock, tenant, graph
     if (isPolicy) await pause(isWrite ? 'before-write' : 'read');
     // The call's real time limit, on the model's clock.
     if (clock.now() - startedAt >= wired.callTimeout) throw new Error('Timed out');
+    const { working, sending } = state;
+    if (isWrite) state.sending = undefined;
     try {
-      return await graph(url, init, isWrite && (state.working ?? {}));
+      return await graph(url, init, { working, sending });
     } finally {
       if (isPolicy) await pause(isWrite ? 'after-write' : 'read');
     }
@@ -66,10 +91,9 @@ export async function startInstance({ settings, connection, clock, tenant, graph
       const outcome: any = await dispatcher.accept(ask, person, place);
       return 'run' in outcome ? outcome.run() : outcome;
     },
-    /** `due` is the request that the worker is about to pick, which its writes are then judged against. */
-    async work(due) {
-      state.working = due;
-      await workOnce(wired.core, writing).finally(() => (state.working = undefined));
+    async work() {
+      state.working = true;
+      return workOnce(wired.core, writing).finally(() => (state.working = false));
     },
   };
 }

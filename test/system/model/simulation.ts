@@ -4,11 +4,12 @@ import { DAY, MINUTE, SECOND } from '../../../src/runtime/clock';
 import { SAMPLE, Tenant } from '../../../src/sandbox';
 import { Records } from '../../../src/store/store';
 import { TestClock } from '../../support/clock';
-import { factsOf, POLICIES } from './facts';
-import { type Instance, startInstance } from './instance';
-import { must, Oracle } from './oracle';
+import { POLICIES } from './facts';
+import { type Commit, type Instance, startInstance } from './instance';
+import { Network } from './network';
+import { Oracle } from './oracle/oracle';
+import { reckon } from './oracle/reckoning';
 import { ask, click } from './people';
-import { reckon, STATUSES } from './reckoning';
 import { editOutside, injectFault, setTrouble } from './surroundings';
 
 const { people, groups, tenantId } = SAMPLE;
@@ -29,13 +30,16 @@ const SETTINGS = readSettings({
 export class Simulation {
   readonly clock = new TestClock();
   readonly tenant = new Tenant({ clock: this.clock, policies: POLICIES, signIns: false });
-  readonly oracle = new Oracle(this.clock);
-  readonly approvers = new Set([people.requester.id, people.approver.id, people.approver2.id]);
+  readonly network = new Network(this);
+  readonly oracle: Oracle;
   /** Those whose Approve was refused for want of the role. */
   readonly refused: string[] = [];
-  readonly records: Records;
-  instance!: Instance;
-  hangs = false;
+  /** The audit rows that requests have added so far. */
+  readonly audited: any[] = [];
+  /** Each policy as it was when it was last deleted. */
+  readonly deleted = new Map<string, any>();
+  private readonly records: Records;
+  private instance!: Instance;
   private focus = 0;
   private readonly instances: Instance[] = [];
   private interrupt?: { at: string | number; with: any };
@@ -43,51 +47,84 @@ export class Simulation {
   /** Former leaders that stand still in the middle of a round, and will go on when they are let. */
   private readonly frozen: (() => Promise<unknown>)[] = [];
   private round?: Promise<unknown>;
-  /** The bot would take an error thrown inside a call for a network fault, so it is kept here. */
-  private broken?: unknown;
+  /** The bot would take an error of the model's own for a fault of Graph or the store, so it is kept here. */
+  private error?: unknown;
 
   constructor(
     private readonly connection,
-    readonly approvals: number,
-    readonly reached: (state: string) => void,
+    reached: (state: string) => void,
+    private readonly log?: (line: string) => void,
   ) {
+    this.oracle = new Oracle(this.clock, reached);
     this.records = new Records({ db: connection.db, tenantId });
   }
 
-  async play({ focus, softDelete, actions }) {
+  /** Returns the promises that were broken, each with its first case. */
+  async play({ focus = 0, approvals = 1, selfApproval = false, softDelete = true, actions }) {
+    const { oracle, records } = this;
     this.focus = focus;
     this.tenant.settings.softDelete = softDelete;
+    oracle.rules = { approvals, selfApproval };
+    oracle.helpdesk = people.helpdesk.id;
+    oracle.approvers.add(people.approver2.id);
+    setTrouble(this, 'over');
     await this.start();
-    await this.instance.mirror.refreshIfDue(MINUTE);
+    await this.refresh();
     for (const action of actions) await this.perform(action);
 
+    // Faults that are still waiting get to meet the timers first.
+    await this.pass(40 * MINUTE, 8);
     this.interrupt = undefined;
     setTrouble(this, 'over');
+    await this.pass(3 * MINUTE, 8);
+    if (oracle.changes.some(({ by }) => !by)) await this.refresh();
     await this.pass(3 * DAY, 200);
-    const requests = await this.records.requests.withStatus(STATUSES as any);
-    const audit = await this.records.audit.find({ since: 0 }, 10_000);
-    reckon(this.oracle, requests, audit, await this.records.posts.due(this.clock.now(), 1000));
+
+    const audit = await records.audit.find({ since: 0 }, 10_000);
+    reckon(oracle, audit);
     const refusals = audit.filter(({ event }) => event === 'refused').map(({ actor }) => actor.id);
-    must(
+    oracle.must(
       this.refused.every((id) => refusals.includes(id)),
       'the audit trail holds every refusal',
     );
     const errors = this.instances
       .flatMap((each) => each.errors)
       .filter((line) => line.includes('"stack"') && !line.includes(STORE_AWAY));
-    must(errors.length === 0, 'the bot meets no internal error', errors);
-    this.tally(requests);
+    oracle.must(errors.length === 0, 'the bot meets no internal error', errors);
+    if (this.error) throw this.error;
+    this.tally();
+    return oracle.broken;
   }
 
   policyId(index: number): string {
-    return (
-      POLICIES[index < 0 ? this.focus : index]?.id ??
-      this.oracle.changes.findLast(({ before }) => !before)?.id ??
-      POLICIES[1].id
-    );
+    const created = () => this.oracle.changes.findLast(({ before }) => !before)?.id;
+    return POLICIES[index < 0 ? this.focus : index]?.id ?? created() ?? POLICIES[1].id;
+  }
+
+  trace(line: string) {
+    this.log?.(`${new Date(this.clock.now()).toISOString().slice(8, 21)} ${line}`);
+  }
+
+  judged(judge: () => void) {
+    const known = this.oracle.broken.size;
+    try {
+      judge();
+    } catch (error) {
+      this.error ??= error;
+    }
+    for (const promise of [...this.oracle.broken.keys()].slice(known)) this.trace(`BROKEN: ${promise}`);
+  }
+
+  async send(person, message) {
+    this.trace(`${person.name}: ${message.text ?? `${message.verb} #${message.data.request}`}`);
+    const result = await this.instance.send(person, message);
+    if (this.log && result.declined)
+      this.trace(`  declined: ${JSON.stringify(result.view.data).slice(0, 300)}`);
+    return result;
   }
 
   async perform(action: any): Promise<void> {
+    const { oracle } = this;
     // Nothing that people do takes no time at all.
     this.clock.advance(50);
     if (action.kind === 'ask') await ask(this, action);
@@ -96,84 +133,93 @@ export class Simulation {
     else if (action.kind === 'fault') injectFault(this, action);
     else if (action.kind === 'trouble') setTrouble(this, action.what);
     else if (action.kind === 'interrupt') this.interrupt = { ...action };
-    else if (action.kind === 'pass') await this.refreshAndPass(action.ms);
-    else if (action.kind === 'lag') {
-      this.tenant.settings.readLagMs = action.ms;
-      this.oracle.longestLag = Math.max(this.oracle.longestLag, action.ms);
+    else if (action.kind === 'pass') {
+      await this.pass(action.ms, 8);
+      await this.refresh();
+    } else if (action.kind === 'lag') {
+      this.network.lag = action.ms;
+      oracle.longestLag = Math.max(oracle.longestLag, action.ms);
     } else {
       this.clock.advance(action.ms);
+      oracle.rules = { ...oracle.rules, ...action.rules };
       await this.start();
     }
   }
 
-  /** Runs the worker until nothing is due. Returns the number of rounds. */
+  /** Runs the worker until nothing is due. Returns when the next thing is. */
   async work(): Promise<number> {
     for (let rounds = 0; ; rounds++) {
-      const due = await this.records.requests.nextDue(this.clock.now());
+      const next = (await this.records.requests.nextDueAt()) ?? Infinity;
       // A failing request is due again by the time that another's slow round ends.
-      if (!due || rounds === 12) return rounds;
-      this.oracle.takenUp(due);
-      this.round = this.instance.work(due).catch((error) => {
-        if (error.message !== STORE_AWAY) this.broken ??= error;
+      if (next > this.clock.now() || rounds === 12) return next;
+      this.round = this.instance.work().catch((error) => {
+        if (error.message !== STORE_AWAY) this.error ??= error;
       });
       await Promise.race([this.round, new Promise<void>((resolve) => (this.abandon = resolve))]);
-      if (this.broken) throw this.broken;
-      await this.noteExtension(due.number);
+      if (this.error) throw this.error;
     }
   }
 
-  /** An extension writes nothing, so Graph cannot tell the oracle about it. */
-  private async noteExtension(number: number) {
-    const { exclusion, steps } = this.oracle.asked.get(number) ?? {};
-    if (!exclusion || String(steps![0].before) !== String(steps![0].after)) return;
-    if ((await this.records.requests.get(number))!.status !== 'applied') return;
-    const entry = this.oracle.entries.of(steps![0].id!, exclusion.user);
-    if (entry?.kind === 'temporary') entry.heldBy.push(number);
-    this.reached('extended');
-  }
-
-  private async refreshAndPass(ms: number) {
-    await this.pass(ms, 8);
-    const { mirror } = this.instance;
-    if (!(await mirror.refreshIfDue(MINUTE))) return;
-    const { problem, incomplete } = mirror.latest.status;
-    const isBusy = (await this.records.requests.withStatus(['applying'])).length > 0;
-    if (!problem && !incomplete && !isBusy && !this.oracle.longestLag)
-      this.oracle.entries.witnessed((id) => this.tenant.policy(id) !== undefined);
+  private async refresh() {
+    const { oracle, instance } = this;
+    if (!(await instance.mirror.refreshIfDue(MINUTE))) return;
+    const { problem, incomplete } = instance.mirror.latest.status;
+    const isBusy = [...oracle.runs.values()].some(({ status }) => status === 'applying');
+    if (!problem && !incomplete && !isBusy && !oracle.longestLag) oracle.exclusions.witnessed();
   }
 
   /** Stops at each timer, though no more than `stops` times, and at ever longer gaps while the bot only retries. */
   private async pass(ms: number, stops: number) {
-    const until = this.clock.now() + ms;
-    for (let stop = 0; stop < stops; stop++) {
-      await this.work();
-      const next = (await this.records.requests.nextDueAt()) ?? Infinity;
-      if (next > until) break;
-      this.clock.advance(Math.max(next - this.clock.now(), Math.min(stop * stop * 4 * SECOND, 3 * MINUTE)));
+    const { clock } = this;
+    const until = clock.now() + ms;
+    let next = await this.work();
+    for (let stop = 0, retries = 0; stop < stops && next <= until; stop++) {
+      retries = next - clock.now() < MINUTE ? retries + 1 : 0;
+      clock.advance(Math.max(next - clock.now(), Math.min(retries * retries * 8 * SECOND, MINUTE)));
       if (stop === 3) await this.thaw();
+      next = await this.work();
     }
-    await this.thaw();
-    this.clock.advance(Math.max(0, until - this.clock.now()));
-    await this.work();
+    const wasFrozen = await this.thaw();
+    clock.advance(Math.max(0, until - clock.now()));
+    if (next < until) this.oracle.trouble();
+    if (next <= until || wasFrozen) await this.work();
   }
 
   private async thaw() {
-    for (const resume of this.frozen.splice(0)) await resume();
-    if (this.broken) throw this.broken;
+    const frozen = this.frozen.splice(0);
+    for (const resume of frozen) await resume();
+    return frozen.length > 0;
   }
 
   private async start() {
-    if (this.instance) this.instance.state.leads = false;
+    if (this.instance) {
+      this.instance.state.leads = false;
+      this.oracle.trouble();
+      this.trace('restart');
+    }
     const { connection, clock, tenant } = this;
     const instance = await startInstance({
-      settings: { ...SETTINGS, rules: { ...SETTINGS.rules, approvals: this.approvals } },
+      settings: { ...SETTINGS, rules: { ...SETTINGS.rules, ...this.oracle.rules } },
       connection,
       clock,
       tenant,
-      graph: (url, init, due) => this.graph(url, init, due),
+      graph: (url, init, caller) => this.network.call(url, init, caller),
       boundary: async (stage) => instance === this.instance && this.boundary(stage),
+      committed: (commit: Commit) => this.judged(() => this.committed(commit)),
     });
     this.instances.push((this.instance = instance));
+  }
+
+  private committed({ requests, audit, notices }: Commit) {
+    const { oracle } = this;
+    this.audited.push(...audit);
+    for (const { request, event, summary } of this.log ? audit : [])
+      this.trace(`  #${request} ${event}: ${summary}`);
+    for (const notice of notices.filter(({ tone }) => tone === 'attention')) {
+      oracle.alerts.push({ at: oracle.now, text: JSON.stringify(notice) });
+      this.trace(`  alert: ${notice.title}`);
+    }
+    for (const request of requests.values()) oracle.shown(request);
   }
 
   private async boundary(stage: string) {
@@ -183,10 +229,15 @@ export class Simulation {
     const { kind } = interrupt.with;
     if (kind === 'store-fails' && stage !== 'store') return void (interrupt.at = 1);
     this.interrupt = undefined;
-    this.reached(`${kind} at ${stage}`);
-    if (kind === 'store-fails') throw new Error(STORE_AWAY);
+    this.oracle.reached(kind);
+    this.oracle.reached(`${kind} at ${stage}`);
+    this.trace(`${kind} at ${stage}`);
+    if (kind === 'store-fails') {
+      this.oracle.trouble();
+      throw new Error(STORE_AWAY);
+    }
     if (kind !== 'crash' && kind !== 'freeze')
-      return this.perform(interrupt.with).catch((error) => (this.broken ??= error));
+      return this.perform(interrupt.with).catch((error) => (this.error ??= error));
     const { round } = this;
     await this.start();
     await new Promise<void>((resume) => {
@@ -195,42 +246,13 @@ export class Simulation {
     });
   }
 
-  private async graph(url: string, init: RequestInit, due: any): Promise<Response> {
-    const { tenant, clock } = this;
-    const id = due ? /policies\/([^/]+)/.exec(url)?.[1] : undefined;
-    const before = id && tenant.policy(id);
-    const response = await tenant.fetch(url, init).catch(() => undefined);
-    if (due) {
-      const call: any = tenant.calls.at(-1);
-      const written = call.tookEffect && (id ?? tenant.policies().at(-1)!.id);
-      const change = written && {
-        at: clock.now(),
-        id: written,
-        before: factsOf(before),
-        after: factsOf(tenant.policy(written)),
-        by: due.number,
-      };
-      this.reached(
-        `${call.method} ${call.status >= 200 && call.status < 300 ? 'answered' : 'failed'} ${change ? 'with' : 'without'} effect`,
-      );
-      try {
-        this.oracle.write(due, { id, name: call.body?.displayName }, change || undefined);
-      } catch (error) {
-        this.broken ??= error;
-      }
-    }
-    if (response) return response;
-    if (this.hangs) clock.advance(due ? 15 * SECOND : 4 * SECOND);
-    throw new TypeError('fetch failed');
-  }
-
-  private tally(requests: any[]) {
-    for (const { status, plan, progress } of requests) {
-      this.reached(`${plan.ends?.kind ?? (plan.at ? 'scheduled' : 'request')} ${status}`);
-      for (const { state, sends, uncertain } of progress.outcomes) {
-        if (uncertain) this.reached('uncertain');
-        if (sends > 1 && state === 'applied') this.reached('applied after a resend');
-        if (plan.ends && state === 'unneeded') this.reached(`${plan.ends.kind} unneeded`);
+  private tally() {
+    const { runs, reached } = this.oracle;
+    for (const { status, ends, at, steps } of runs.values()) {
+      reached(`${ends?.kind ?? (at ? 'scheduled' : 'request')} ${status}`);
+      for (const { claim, noted } of steps) {
+        if (claim === 'uncertain') reached('uncertain');
+        if (claim === 'applied' && noted.length > 1) reached('applied after a resend');
       }
     }
   }

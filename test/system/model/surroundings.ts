@@ -11,25 +11,37 @@ const toggled = (list: string[], id: string) =>
   list.includes(id) ? list.filter((each) => each !== id) : [...list, id];
 
 export function editOutside(sim: Simulation, { edit, policy, user }) {
-  const { tenant, oracle, clock } = sim;
+  const { tenant, oracle } = sim;
   if (edit === 'break-glass') {
     const inFinance = !oracle.breakGlass.inFinance;
-    oracle.breakGlass = { inFinance, since: clock.now() };
+    Object.assign(oracle.breakGlass, { inFinance, since: oracle.now });
     return tenant[inFinance ? 'addMember' : 'removeMember'](groups.finance, people.breakGlass1.id);
   }
   const id = sim.policyId(policy);
   const before: any = tenant.policy(id);
-  if (!before) return;
-  const { excludeUsers, excludeGroups } = before.conditions.users;
+  if (!before) return restoreOutside(sim, id);
+  const { users, clientAppTypes } = before.conditions;
   const patch = {
-    state: { state: before.state === 'disabled' ? 'enabled' : 'disabled' },
+    state: { state: before.state === 'enabled' ? 'disabled' : 'enabled' },
     rename: { displayName: `${before.displayName}+` },
-    group: { conditions: { users: { excludeGroups: toggled(excludeGroups, groups.serviceAccounts) } } },
-    user: { conditions: { users: { excludeUsers: toggled(excludeUsers, USERS[user].id) } } },
+    clients: { conditions: { clientAppTypes: clientAppTypes.includes('browser') ? ['other'] : ['browser'] } },
+    group: { conditions: { users: { excludeGroups: toggled(users.excludeGroups, groups.serviceAccounts) } } },
+    user: { conditions: { users: { excludeUsers: toggled(users.excludeUsers, USERS[user ?? 1].id) } } },
   }[edit];
   if (patch) tenant.editPolicy(id, patch);
-  else tenant.deletePolicy(id);
+  else {
+    tenant.deletePolicy(id);
+    sim.deleted.set(id, before);
+  }
+  sim.trace(`portal: ${edit} ${id}`);
   oracle.outside(id, before, tenant.policy(id));
+}
+
+function restoreOutside(sim: Simulation, id: string) {
+  if (!sim.tenant.settings.softDelete) return;
+  sim.trace(`portal: restore ${id}`);
+  sim.oracle.outside(id, undefined, sim.tenant.addPolicy(sim.deleted.get(id)));
+  sim.oracle.reached('restored in the portal');
 }
 
 /** A hang is a call that gets no answer and uses up its time limit. */
@@ -44,14 +56,14 @@ const REPLIES = {
 export function injectFault(sim: Simulation, { on, fault, times }) {
   const isForWrites = ['ignored', 'refused', 'new-location'].includes(fault);
   if (on !== 'write' && isForWrites) return;
-  sim.hangs = fault.startsWith('hang');
+  sim.network.hangs = fault.startsWith('hang');
   const path = on === 'directory' ? /^\/users\// : /conditionalAccess/;
   for (const method of on === 'write' ? ['POST', 'PATCH', 'DELETE'] : ['GET'])
     sim.tenant.inject({ method, path, times, fault: REPLIES[fault] ?? fault });
 }
 
 export function setTrouble(sim: Simulation, what: string) {
-  const { tenant, approvers } = sim;
+  const { tenant, oracle } = sim;
   Object.assign(tenant.settings, {
     secretExpired: what === 'secret',
     licence: what === 'licence' ? 'none' : 'P2',
@@ -59,7 +71,12 @@ export function setTrouble(sim: Simulation, what: string) {
     betaDown: what === 'beta',
   });
   tenant.settings.permissions[what === 'permission' ? 'delete' : 'add'](WRITE_PERMISSION);
-  tenant[what === 'role' ? 'removeRole' : 'assignRole'](people.approver.id, roles.securityAdministrator);
-  approvers[what === 'role' ? 'delete' : 'add'](people.approver.id);
+  for (const [lostIn, { id }, role] of [
+    ['role', people.approver, roles.securityAdministrator],
+    ['requester-role', people.requester, roles.conditionalAccessAdministrator],
+  ] as const) {
+    tenant[what === lostIn ? 'removeRole' : 'assignRole'](id, role);
+    oracle.approvers[what === lostIn ? 'delete' : 'add'](id);
+  }
   if (what === 'over') tenant.clearFaults();
 }
