@@ -33,8 +33,21 @@ function listenTo({ requests, audit, posts }: any): Commit {
   return commit;
 }
 
+/** Pacing is not under test here, and in the store it would be a quarter of all queries. */
+function pacingIn(slots: Map<string, number>) {
+  const last = (name: string) => slots.get(name) ?? -Infinity;
+  return {
+    async claimSlot(name: string, now: number, gap: number) {
+      if (last(name) + gap > now) return last(name) + gap - now;
+      slots.set(name, now);
+      return 0;
+    },
+    delaySlot: async (name: string, time: number) => void slots.set(name, Math.max(time, last(name))),
+  };
+}
+
 /** `boundary` is awaited on each side of every transaction and call to Graph that the worker makes. */
-export async function startInstance({ settings, connection, clock, tenant, graph, boundary, committed }) {
+export async function startInstance({ settings, connection, clock, tenant, slots, graph, boundary, committed }) {
   const state = { leads: true, working: false, sending: undefined as number | undefined };
   const pause = async (stage: string) => {
     if (!state.working) return;
@@ -44,6 +57,7 @@ export async function startInstance({ settings, connection, clock, tenant, graph
   };
 
   const store = new Store({ ...connection, lead: async () => state.leads }, settings.tenantId);
+  Object.assign(store.counters, pacingIn(slots));
   const transaction = store.transaction.bind(store);
   store.transaction = async (work) => {
     await pause('store');

@@ -41,6 +41,7 @@ export class Simulation {
   private readonly records: Records;
   private instance!: Instance;
   private focus = 0;
+  private readonly slots = new Map<string, number>();
   private readonly instances: Instance[] = [];
   private interrupt?: { at: string | number; with: any };
   private abandon?: () => void;
@@ -203,6 +204,7 @@ export class Simulation {
       connection,
       clock,
       tenant,
+      slots: this.slots,
       graph: (url, init, caller) => this.network.call(url, init, caller),
       boundary: async (stage) => instance === this.instance && this.boundary(stage),
       committed: (commit: Commit) => this.judged(() => this.committed(commit)),
