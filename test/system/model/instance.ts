@@ -1,5 +1,5 @@
 // One process of the bot, in-process: the real dispatcher, worker and Graph client, which can stop at any call.
-import { workOnce } from '../../../src/changes/apply/worker';
+import { workOnce } from '../../../src/changes/worker';
 import { wireCore } from '../../../src/cli/wiring/core';
 import { Dispatcher } from '../../../src/chat/dispatcher';
 import { COMMANDS } from '../../../src/commands/registry';
@@ -47,7 +47,16 @@ function pacingIn(slots: Map<string, number>) {
 }
 
 /** `boundary` is awaited on each side of every transaction and call to Graph that the worker makes. */
-export async function startInstance({ settings, connection, clock, tenant, slots, graph, boundary, committed }) {
+export async function startInstance({
+  settings,
+  connection,
+  clock,
+  tenant,
+  slots,
+  graph,
+  boundary,
+  committed,
+}) {
   const state = { leads: true, working: false, sending: undefined as number | undefined };
   const pause = async (stage: string) => {
     if (!state.working) return;

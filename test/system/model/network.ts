@@ -2,12 +2,13 @@
 import { SECOND } from '../../../src/runtime/clock';
 import { LOST, type Reply } from '../../../src/sandbox/server';
 import { patched } from '../../../src/sandbox/tenant/policies/store';
-import { POLICIES } from './facts';
+
 import type { Simulation } from './simulation';
 
 /** A read is promised to be no more than a minute older than one before it. */
 const FURTHEST_STEP_BACK = 50 * SECOND;
 const NO_BODY = Buffer.from('null');
+const isPreview = (fact: string) => fact.includes('continuousAccessEvaluation');
 
 /** As much of a Response as the Graph client uses. Real ones, with their streams, cost a tenth of a run. */
 function responseOf({ status, body, headers }: Reply): any {
@@ -51,8 +52,7 @@ export class Network {
     });
     const isAnswered = reply !== LOST && (reply.status < 300 || reply.status === 404);
     if (isWrite) this.written(tenant.calls[index], id, before, sending);
-    else if (!isAnswered)
-      oracle.trouble(url.includes('/beta/') && tenant.settings.betaDown ? POLICIES[2].id : undefined);
+    else if (!isAnswered) this.failed(url);
     else if (isPolicy && !url.includes('deletedItems')) {
       this.newestShown = Math.max(this.newestShown, clock.now() - lag);
       if (working) oracle.read(id, lag);
@@ -62,6 +62,13 @@ export class Network {
     if (reply !== LOST) return responseOf(reply);
     if (this.hangs) clock.advance(isWrite ? 15 * SECOND : 4 * SECOND);
     throw new TypeError('fetch failed');
+  }
+
+  /** While beta is down, only a preview policy may wait, and a deleted one, as soft delete is on beta. */
+  private failed(url: string) {
+    const { tenant, oracle } = this.sim;
+    if (!url.includes('/beta/') || !tenant.settings.betaDown) return oracle.trouble();
+    for (const id of oracle.ids) if (oracle.current(id)?.some(isPreview) ?? true) oracle.trouble(id);
   }
 
   private written(

@@ -4,7 +4,8 @@ import { DAY, MINUTE, SECOND } from '../../../src/runtime/clock';
 import { SAMPLE, Tenant } from '../../../src/sandbox';
 import { Records } from '../../../src/store/store';
 import { TestClock } from '../../support/clock';
-import { POLICIES } from './facts';
+import { nextDueAt } from '../../support/due';
+import { POLICIES, valueOf } from './facts';
 import { type Commit, type Instance, startInstance } from './instance';
 import { Network } from './network';
 import { Oracle } from './oracle/oracle';
@@ -74,7 +75,7 @@ export class Simulation {
     for (const action of actions) await this.perform(action);
 
     // Faults that are still waiting get to meet the timers first.
-    await this.pass(40 * MINUTE, 8);
+    await this.pass(40 * MINUTE, 14);
     this.interrupt = undefined;
     setTrouble(this, 'over');
     await this.pass(3 * MINUTE, 8);
@@ -98,8 +99,12 @@ export class Simulation {
   }
 
   policyId(index: number): string {
-    const created = () => this.oracle.changes.findLast(({ before }) => !before)?.id;
-    return POLICIES[index < 0 ? this.focus : index]?.id ?? created() ?? POLICIES[1].id;
+    const { oracle } = this;
+    const { id, displayName } = POLICIES[index < 0 ? this.focus : index] ?? POLICIES[1];
+    if (index === POLICIES.length) return oracle.changes.findLast(({ before }) => !before)?.id ?? id;
+    // One that has been created again goes by its new id.
+    const namesake = (each: string) => valueOf(oracle.current(each), 'displayName') === displayName;
+    return oracle.current(id) ? id : (oracle.ids.find(namesake) ?? id);
   }
 
   trace(line: string) {
@@ -149,16 +154,21 @@ export class Simulation {
 
   /** Runs the worker until nothing is due. Returns when the next thing is. */
   async work(): Promise<number> {
-    for (let rounds = 0; ; rounds++) {
-      const next = (await this.records.requests.nextDueAt()) ?? Infinity;
-      // A failing request is due again by the time that another's slow round ends.
-      if (next > this.clock.now() || rounds === 12) return next;
+    // A failing request is due again by the time that another's slow round ends.
+    for (let rounds = 0; rounds < 16; rounds++) {
       this.round = this.instance.work().catch((error) => {
         if (error.message !== STORE_AWAY) this.error ??= error;
       });
-      await Promise.race([this.round, new Promise<void>((resolve) => (this.abandon = resolve))]);
+      const worked = await Promise.race([
+        this.round,
+        new Promise<void>((resolve) => (this.abandon = resolve)),
+      ]);
       if (this.error) throw this.error;
+      if (worked !== false) continue;
+      this.judged(() => this.oracle.idle());
+      return nextDueAt(this.records, this.clock.now());
     }
+    return this.clock.now();
   }
 
   private async refresh() {
@@ -195,7 +205,7 @@ export class Simulation {
   private async start() {
     if (this.instance) {
       this.instance.state.leads = false;
-      this.oracle.trouble();
+      this.oracle.interrupted();
       this.trace('restart');
     }
     const { connection, clock, tenant } = this;
@@ -235,7 +245,7 @@ export class Simulation {
     this.oracle.reached(`${kind} at ${stage}`);
     this.trace(`${kind} at ${stage}`);
     if (kind === 'store-fails') {
-      this.oracle.trouble();
+      this.oracle.interrupted();
       throw new Error(STORE_AWAY);
     }
     if (kind !== 'crash' && kind !== 'freeze')

@@ -24,9 +24,16 @@ export interface Version {
   unclear: string[];
 }
 
+interface Read {
+  at: number;
+  lag: number;
+}
+
 export interface Step {
   run: Run;
   id: string | null;
+  /** The deleted policy that this creates again. */
+  replaces?: string;
   before: Facts;
   after: Facts;
   /** `before` and `after`, taken when the step is sent. */
@@ -36,6 +43,8 @@ export interface Step {
   noted: number[];
   received: number[];
   effects: Change[];
+  /** The re-read that its last send rests on. */
+  read?: Read;
   /** A send got no clear answer, so it may be repeated. */
   inDoubt?: boolean;
   /** It was sent over a portal edit that the re-read could not show. */
@@ -70,8 +79,8 @@ export interface Run {
   approvers: Set<string>;
   approvedAt?: number;
   startedAt?: number;
-  /** It had its approvals when it started. */
-  cleared?: boolean;
+  /** The rules in force when it started, if it had its approvals then. */
+  cleared?: Rules;
   calledOff?: boolean;
   kept?: boolean;
   endedEarlyAt?: number;
@@ -85,7 +94,7 @@ export class Chronicle {
   readonly broken = new Map<string, string>();
   readonly breakGlass = { inFinance: false, since: -Infinity };
   longestLag = 0;
-  private readonly reads = new Map<string, { at: number; lag: number }>();
+  private readonly reads = new Map<string, Read>();
   private readonly troubles = new Map<string, number>();
 
   constructor(
@@ -119,9 +128,12 @@ export class Chronicle {
     this.reads.set(id ?? 'all', { at: this.now, lag });
   }
 
+  lastRead(id: string): Read {
+    return this.reads.get(id) ?? this.reads.get('all') ?? { at: this.now, lag: 0 };
+  }
+
   /** The portal edits that the worker's last read of a policy could not show. An old read excuses no more than a fresh one. */
-  unseenEdits(id: string): Change[] {
-    const { at, lag } = this.reads.get(id) ?? this.reads.get('all') ?? { at: this.now, lag: 0 };
+  unseenEdits(id: string, { at, lag } = this.lastRead(id)): Change[] {
     return this.portalEdits(id, Math.max(at, this.now - WINDOW) - lag);
   }
 

@@ -2,7 +2,7 @@
 import { equal, excluded, factsOf, minus, REPORT_ONLY, valueOf } from '../facts';
 import { type Change, Chronicle, MINUTE, type Rules, type Run, type Step } from './chronicle';
 import { Exclusions } from './exclusions';
-import { Probations } from './probations';
+import { deadlineOf, Probations, type Trial } from './probations';
 import { hasApprovals, judgeStep } from './requests';
 import { judgeEnd, judgeOutcome, judgeRollback } from './timers';
 
@@ -41,6 +41,23 @@ export class Oracle extends Chronicle {
     this.trouble(id);
   }
 
+  /** The bot has stopped or lost its store, and with it the answer to a write that it has just made. */
+  interrupted() {
+    for (const step of [...this.runs.values()].flatMap(({ steps }) => steps))
+      if (step.received.at(-1) === this.now) step.inDoubt = true;
+    this.trouble();
+  }
+
+  /** The worker finds nothing due. A probation whose time is up, and for which nothing is under way, is over. */
+  idle() {
+    if ([...this.runs.values()].some(({ status }) => status === 'applying')) return;
+    const readings = this.probations.readings();
+    for (const { id, latest } of readings.flatMap((reading) => [...reading.values()])) {
+      const isUp = (trial?: Trial) => !trial || deadlineOf(trial.latest, 'latest') < this.now;
+      if (readings.every((reading) => isUp(reading.get(id)))) this.ranOut(id, latest);
+    }
+  }
+
   /** A request's card has changed. */
   shown(request: any) {
     const run = this.runs.get(request.number) ?? this.add(request);
@@ -52,10 +69,10 @@ export class Oracle extends Chronicle {
       run.confirmWithin = plan.confirmWithin ?? 0;
       run.approvers.clear();
     }
-    if (status === 'pending' || status === 'approved') [run.cleared, run.startedAt] = [false, undefined];
+    if (status === 'pending' || status === 'approved') [run.cleared, run.startedAt] = [undefined, undefined];
     else if (wasOpen) {
       run.startedAt ??= this.now;
-      run.cleared ||= !run.ends && hasApprovals(this, run);
+      if (!run.ends && hasApprovals(this, run)) run.cleared ??= this.rules;
     }
     for (const id of this.ids) this.exclusions.spareBreakGlass(id);
     for (const [index, outcome] of progress.outcomes.entries()) this.stepShown(run.steps[index], outcome);
@@ -68,7 +85,10 @@ export class Oracle extends Chronicle {
     const step = run!.steps.find(({ id, before, after, noted, claim }) =>
       target.id
         ? id === target.id
-        : noted.length && claim === 'open' && !before && valueOf(after, 'displayName') === target.name,
+        : noted.length &&
+          claim === 'open' &&
+          (!before || run!.ends) &&
+          valueOf(after, 'displayName') === target.name,
     );
     if (!this.must(step, 'a write is one of the approved steps', [request, target])) return;
     const change = result && {
@@ -94,7 +114,7 @@ export class Oracle extends Chronicle {
 
   private judge(step: Step, change: Change | undefined) {
     const { ends, number } = step.run;
-    const raced = change !== undefined && this.unseenEdits(change.id).length > 0;
+    const raced = change !== undefined && this.unseenEdits(change.id, step.read).length > 0;
     step.raced = raced || (step.raced && step.effects.length > 0);
     if (step.effects.some(({ coveredUp }) => !coveredUp)) {
       const isHarmless = step.inDoubt && (!change || equal(change.before, change.after));
@@ -127,13 +147,18 @@ export class Oracle extends Chronicle {
       this.exclusions.extend(run);
     const asked = run.ends && this.runs.get(run.ends.request);
     if (!asked || asked.exclusion || !step.id || run.status === 'cancelled') return;
-    judgeOutcome(this, step.id, asked);
-    this.probations.note({ kind: 'ran out', run: asked, id: step.id });
+    this.ranOut(step.id, asked);
+  }
+
+  private ranOut(id: string, run: Run) {
+    judgeOutcome(this, id, run);
+    this.probations.note({ kind: 'ran out', run, id });
   }
 
   private aboutToSend(step: Step) {
     const { run, id, before, after } = step;
     step.noted.push(this.now);
+    step.read = this.lastRead(id!);
     if (run.ends || step.effects.length) return;
     const granted = run.exclusion ? [excluded(run.exclusion.user)] : [];
     step.was = this.exclusions.version(id ?? '', before);
@@ -160,8 +185,8 @@ export class Oracle extends Chronicle {
         plan.exclusion && !plan.ends ? { user: plan.exclusion.user.id, ...plan.exclusion.end } : undefined,
       approvers: new Set(),
     };
-    run.steps = plan.steps.map(({ policyId, before, after }): Step => {
-      const shown = { id: policyId, before: factsOf(before), after: factsOf(after) };
+    run.steps = plan.steps.map(({ policyId, replaces, before, after }): Step => {
+      const shown = { id: policyId, replaces, before: factsOf(before), after: factsOf(after) };
       return { run, ...shown, noted: [], received: [], effects: [], claim: 'open' };
     });
     const enforcesNothing = run.steps.every(

@@ -33,13 +33,15 @@ export function switchesOff({ was, becomes }: Step) {
   return isLower && changed.length > 0 && changed.every((fact) => pathOf(fact) === 'state');
 }
 
+export const wasShownTo = (run: Run, { steps }: Trial) => steps[0].noted[0] <= run.createdAt;
+
 export function deadlineOf(run: Run, bound: 'earliest' | 'latest') {
   return startOf(run)[bound] + run.confirmWithin + 2 * SECOND * (run.steps.length - 1);
 }
 
 /** Whether a step counts as written. What really landed always does, unless the portal hid it from the bot. */
 function waysToCount(step: Step): boolean[] {
-  if (!step.id || !mayDiffer(step.was!, step.becomes!)) return [false];
+  if (!(step.id ?? step.replaces) || !mayDiffer(step.was!, step.becomes!)) return [false];
   const landed = step.effects.some(({ coveredUp }) => !coveredUp);
   if (!landed && step.claim === 'not written') return [false];
   const isSure = (landed || step.claim === 'applied') && surelyDiffer(step.was!, step.becomes!);
@@ -89,14 +91,19 @@ export class Probations {
         keeps.filter(({ by }) => by === event.run).forEach(({ of }) => release(of));
       else if (event.kind === 'sent' && counted.includes(event.step)) {
         const { step } = event;
-        const [id, held] = [step.id!, trials.get(step.id!)];
+        const [id, held] = [step.id ?? step.replaces!, trials.get(step.replaces ?? step.id!)];
+        trials.delete(step.replaces ?? id);
         if (!step.run.confirmWithin) {
-          trials.delete(id);
           if (held && !switchesOff(step)) keeps.push({ by: step.run, of: held.latest });
           continue;
         }
         const latest = latestOf(step.run);
-        if (held && held.latest !== latest) joinedBy.set(held.latest, latest);
+        // Once any of it is written, it takes over every probation that its card names.
+        const named = step.run.steps
+          .map(({ id }) => trials.get(id!))
+          .filter((met) => met && wasShownTo(step.run, met));
+        for (const met of [held, ...named])
+          if (met && latestOf(met.latest) !== latest) joinedBy.set(latestOf(met.latest), latest);
         trials.set(id, {
           id,
           baseline: held?.baseline ?? step.was!,

@@ -2,7 +2,7 @@
 import { difference, equal, loosens, minus, pathOf } from '../facts';
 import { type Change, MINUTE, type Run, type Step } from './chronicle';
 import type { Oracle } from './oracle';
-import { deadlineOf, type Reading, surelyDiffer, switchesOff, type Trial } from './probations';
+import { deadlineOf, type Reading, surelyDiffer, switchesOff, type Trial, wasShownTo } from './probations';
 
 const mayApproveOwn = ({ rules }: Oracle, run: Run) => rules.selfApproval && run.rules.selfApproval;
 
@@ -45,13 +45,13 @@ export function judgeStep(oracle: Oracle, step: Step, change: Change | undefined
   oracle.must(!oracle.surelyLocksOut(lasting), 'the guard holds', detail);
 
   if (!surelyDiffer(step.was!, step.becomes!)) return;
-  const trials = oracle.probations.readings(step).map((reading) => reading.get(change.id));
+  const trials = oracle.probations.readings(step).map((reading) => reading.get(step.replaces ?? change.id));
   const isOthers = (trial?: Trial) => trial && !trial.steps.some((each) => each.run === run);
   if (!trials.every(isOthers)) return;
   if (!run.confirmWithin && switchesOff(step)) return oracle.reached('switched off in probation');
   oracle.reached(run.confirmWithin ? 'joined a probation' : 'kept by a later request');
   oracle.must(
-    switchesOff(step) || trials.some((trial) => trial!.steps[0].noted[0] <= run.createdAt),
+    switchesOff(step) || trials.some((trial) => wasShownTo(run, trial!)),
     'a request does not touch a probation that its card did not show',
     run.number,
   );
@@ -60,7 +60,9 @@ export function judgeStep(oracle: Oracle, step: Step, change: Change | undefined
     loosens(trial!.baseline.facts, minus(step.becomes!.facts, trial!.baseline.unclear)) &&
     others(trial!).length === 0;
   oracle.must(
-    mayApproveOwn(oracle, run) || switchesOff(step) || !trials.every(isOwnLoosening),
+    (run.rules.selfApproval && run.cleared?.selfApproval) ||
+      switchesOff(step) ||
+      !trials.every(isOwnLoosening),
     'nobody keeps their own loosening',
     run.number,
   );
@@ -80,6 +82,7 @@ export function judgeKeep(oracle: Oracle, run: Run, person: string) {
     ? run.authors.includes(person)
     : oracle.probations.readings().every(isOwnLoosening);
   oracle.must(!isOwn || mayApproveOwn(oracle, run), 'nobody keeps their own loosening', run.number);
+  oracle.must(run.status !== 'applying', 'a change is not kept while it is being written', run.number);
   const deadline = deadlineOf(run, 'latest');
   oracle.must(
     oracle.now <= deadline + MINUTE || oracle.wasAlerted(run.number, deadlineOf(run, 'earliest')),

@@ -43,8 +43,7 @@ function portalEdit(oracle: Oracle, { id, steps }: Trial, facts: Facts): 'yes' |
   return mayDiffer(now, last.becomes!) || now.unclear.length ? 'maybe' : 'no';
 }
 
-const switchedOn = ({ baseline, steps }: Trial) =>
-  !isOn(baseline.facts) && steps.some(({ after }) => isOn(after));
+const switchedOn = ({ baseline, steps }: Trial) => !isOn(baseline.facts) && isOn(steps.at(-1)!.after);
 
 function onlySwitchesOff({ before, after }: Change) {
   return isOn(before) && !isOn(after) && difference(before, after).every((fact) => pathOf(fact) === 'state');
