@@ -5,7 +5,7 @@ import { DAY, HOUR, MINUTE, SECOND } from '../../../src/runtime/clock';
 const of = fc.constantFrom;
 const words = (text: string) => of(...text.split(' '));
 const often = <T>(...weighted: [number, fc.Arbitrary<T>][]) =>
-  fc.oneof({ withCrossShrink: true }, ...weighted.map(([weight, arbitrary]) => ({ weight, arbitrary })));
+  fc.oneof(...weighted.map(([weight, arbitrary]) => ({ weight, arbitrary })));
 const mostly = <T>(usual: T, ...rest: T[]) => often<T>([3, fc.constant(usual)], [1, of(...rest)]);
 const action = (kind: string, fields = {}): fc.Arbitrary<any> =>
   fc.record({ kind: fc.constant(kind), ...fields }, { noNullPrototype: true });
@@ -69,42 +69,48 @@ const restart = action('restart', {
 });
 
 /** An edit adds what is missing and removes what is there, and a state that holds already gives way to another. */
-const change = often(
+const edit = often(
   [
-    6,
+    3,
     action('state', {
       policy,
-      state: words('enable enable disable report-only'),
+      state: words('enable enable disable report-only report-only'),
       spare: mostly(false, true),
     }),
   ],
-  [6, action('update', { policy, user, edit: words('audience audience clients grant user user group') })],
-  [4, action('exclude', { policy, user, minutes: of(10, 60, 600), until: mostly(false, true) })],
-  [2, action('bulk', { command: words('disable enable report-only update') })],
+  [3, action('update', { policy, user, edit: words('audience audience clients grant user user group') })],
+  [1, action('bulk', { command: words('disable enable report-only update') })],
+);
+
+const change = often(
+  [6, edit],
+  [4, action('exclude', { policy, user, minutes: of(10, 10, 60, 600), until: mostly(false, true) })],
   [2, action('delete', { policy })],
   [1, action('restore', { policy })],
   [1, action('undo', { recent })],
   [1, action('create', { name: of(0, 1) })],
 );
 
+const meeting = often(
+  [14, nothing],
+  [2, fault],
+  [2, interrupt],
+  [1, outside],
+  [1, often([2, trouble], [1, restart])],
+);
+
 const ask = action('ask', {
   change,
-  confirmWithin: of(0, 0, 5, 30, 30, 30),
+  confirmWithin: of(0, 0, 0, 5, 30),
   at: often([7, of(0)], [1, of(5, 90)]),
   /** How far it is taken at once. Left to chance, few requests would get as far as a write. */
   upTo: often([6, of('worked')], [1, of('asked', 'approved', 'approved')]),
-  meeting: often(
-    [12, nothing],
-    [2, fault],
-    [2, interrupt],
-    [1, outside],
-    [1, often([2, trouble], [1, restart])],
-  ),
-  followedBy: often([4, nothing], [1, click]),
+  meeting,
+  followedBy: often([3, nothing], [1, click]),
 });
 
 const anything = often(
-  [16, ask],
+  [10, ask],
   [3, action('pass', { ms: of(2 * SECOND, MINUTE, MINUTE, 7 * MINUTE, 12 * MINUTE, 2 * HOUR) })],
   [2, click],
   [3, outside],
@@ -114,13 +120,26 @@ const anything = often(
   [1, action('lag', { ms: of(0, 3 * SECOND, 20 * SECOND, 60 * SECOND, 110 * SECOND) })],
 );
 
+const timed = action('ask', {
+  change: often([5, edit], [1, change]),
+  confirmWithin: of(5, 30, 30),
+  upTo: of('worked'),
+  meeting,
+});
+
+/** Two to four changes that wait to be kept, with anything at all before each and after the last. */
+const maybe = often([1, nothing], [1, anything]);
+const stack = fc
+  .tuple(fc.array(fc.tuple(maybe, timed), { minLength: 2, maxLength: 4 }), maybe)
+  .map((parts) => parts.flat(2).filter(Boolean));
+
 export const history = fc.record(
   {
     focus: of(0, 0, 1, 1, 2),
-    approvals: often([5, of(1)], [1, of(2)]),
+    approvals: often([7, of(1)], [1, of(2)]),
     selfApproval: often([7, of(false)], [1, of(true)]),
     softDelete: mostly(true, false),
-    actions: fc.array(anything, { minLength: 1, maxLength: 10, size: 'max' }),
+    actions: often([2, stack], [3, fc.array(anything, { minLength: 1, maxLength: 9, size: 'max' })]),
   },
   { noNullPrototype: true },
 );

@@ -152,8 +152,8 @@ export class Chronicle {
   }
 
   /** Something has happened that may delay the timers of one policy, or of all. */
-  trouble(id = 'all') {
-    this.troubles.set(id, this.now);
+  trouble(id = 'all', until = this.now) {
+    this.troubles.set(id, Math.max(until, this.troubles.get(id) ?? until));
   }
 
   troubledAt(id: string) {

@@ -38,7 +38,8 @@ export class Oracle extends Chronicle {
     for (const change of this.changes)
       if (change.id === id && change.by?.claim === 'open') change.coveredUp = true;
     this.changed({ at: this.now, id, before: factsOf(before), after: factsOf(after) });
-    this.trouble(id);
+    // Only a refresh tells the bot of a restore, and the simulation makes few of those.
+    this.trouble(id, before ? this.now : Infinity);
   }
 
   /** The bot has stopped or lost its store, and with it the answer to a write that it has just made. */
