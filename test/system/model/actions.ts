@@ -103,6 +103,8 @@ const ask = action('ask', {
   change,
   confirmWithin: of(0, 0, 0, 5, 30),
   at: often([7, of(0)], [1, of(5, 90)]),
+  /** The usual approver asks, and the usual requester approves. */
+  swapped: often([5, of(false)], [1, of(true)]),
   /** How far it is taken at once. Left to chance, few requests would get as far as a write. */
   upTo: often([6, of('worked')], [1, of('asked', 'approved', 'approved')]),
   meeting,

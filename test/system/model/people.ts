@@ -64,20 +64,24 @@ function recent(sim: Simulation, back: number, suits: (run: Run) => unknown): Ru
   return pool[back % pool.length];
 }
 
-export async function ask(sim: Simulation, { change, at, confirmWithin, upTo, meeting, followedBy }) {
+export async function ask(
+  sim: Simulation,
+  { change, at, confirmWithin, swapped, upTo, meeting, followedBy },
+) {
   const { oracle } = sim;
   const terms = [at && `--at +${at}m`, confirmWithin && `--confirm-within ${confirmWithin}m`];
   const text = [commandFor(sim, change), ...terms].filter(Boolean).join(' ');
   const [command] = text.split(' ');
-  const person = command === 'exclude' ? people.helpdesk : people.requester;
+  const [asker, other] = swapped ? [people.approver, people.requester] : [people.requester, people.approver];
+  const person = command === 'exclude' && !swapped ? people.helpdesk : asker;
   const run = oracle.runs.get((await sim.send(person, { text })).view.tracks?.request);
   if (!run) return;
   run.goesBack ||= command === 'restore' || command === 'undo';
   oracle.reached(`asked ${text.includes('--all') ? 'bulk' : command}`);
   if (text.includes('--exclude-break-glass')) oracle.reached('asked to exclude the break-glass account');
 
-  const isOwn = run.alone || (oracle.rules.selfApproval && person === people.requester);
-  const deciders = [...(isOwn ? [person] : []), people.approver, people.approver2];
+  const isOwn = run.alone || (oracle.rules.selfApproval && person === asker);
+  const deciders = [...(isOwn ? [person] : []), other, people.approver2];
   for (const decider of upTo === 'asked' ? [] : deciders)
     if (run.status === 'pending') await press(sim, run, run.alone ? 'confirm' : 'approve', decider);
   if (meeting) await sim.perform(meeting);

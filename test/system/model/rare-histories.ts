@@ -15,6 +15,16 @@ const meeting = (at: string | number, what: object) => ({ meeting: { kind: 'inte
 const portal = (edit: string) => ({ kind: 'outside', edit, policy: -1, user: 1 });
 const pass = (ms: number) => ({ kind: 'pass', ms });
 const fault = (fault: string, times = 1) => ({ kind: 'fault', on: 'write', fault, times });
+const trouble = (what: string) => ({ kind: 'trouble', what });
+const lag = (ms: number) => ({ kind: 'lag', ms });
+const click = (verb: string, by: string, recent = 0) => ({
+  kind: 'click',
+  verb,
+  by,
+  recent,
+  digest: 'current',
+});
+const excludeBreakGlass = (minutes: number) => ask({ kind: 'exclude', user: 2, minutes });
 
 export interface RareHistory {
   name: string;
@@ -111,5 +121,120 @@ export const RARE_HISTORIES: RareHistory[] = [
       fault('throttle'),
       update('clients', unlessKept(30)),
     ],
+  ),
+
+  rare(
+    'a temporary exclusion of the break-glass account does not let a policy be switched on',
+    ['asked exclude'],
+    [excludeBreakGlass(60), set('enable')],
+    { focus: 2 },
+  ),
+  rare(
+    'a break-glass account stays excluded if its policy is on when its exclusion ends',
+    ['break-glass exclusion needed past its end'],
+    [excludeBreakGlass(10), portal('state')],
+    { focus: 2 },
+  ),
+  rare(
+    'a rollback excludes a break-glass account that has joined an included group meanwhile',
+    ['timer spared the break-glass account'],
+    [set('enable'), set('disable', unlessKept(5)), portal('break-glass')],
+    { focus: 1 },
+  ),
+  rare(
+    'after a portal edit a rollback only switches off what its change switched on',
+    ['rollback only switched off'],
+    [set('enable', unlessKept(5)), portal('clients')],
+    { focus: 1 },
+  ),
+  rare(
+    'a rollback whose policy has been deleted in the portal raises an alert',
+    ['rollback gave way to a portal edit'],
+    [update('group', unlessKept(30)), portal('delete')],
+  ),
+  rare(
+    'a rollback leaves a temporary exclusion in force',
+    ['rollback of 1 stacked', 'exclusion applied'],
+    [update('clients', unlessKept(5)), exclude(60)],
+  ),
+  rare(
+    'a rollback makes an exclusion permanent again that has since been granted for a while',
+    ['rollback applied'],
+    [
+      ask({ kind: 'update', edit: 'user', user: 0 }, unlessKept(5)),
+      ask({ kind: 'exclude', user: 0, minutes: 60 }),
+    ],
+  ),
+  rare(
+    'a restore of an earlier version leaves out an exclusion that has ended',
+    ['exclusion applied'],
+    [exclude(10), pass(12 * MINUTE), ask({ kind: 'restore' })],
+  ),
+  rare(
+    'an exclusion ends although its policy was deleted past its end and then restored',
+    ['asked restore', 'exclusion applied'],
+    [exclude(10), ask({ kind: 'delete' }), pass(2 * HOUR), ask({ kind: 'restore' })],
+  ),
+  rare(
+    'the later of two overlapping exclusions ends them both',
+    ['overlapping exclusions ended'],
+    [exclude(60), exclude(10)],
+  ),
+  rare(
+    'a later request that keeps one policy of a bulk change keeps the rest',
+    ['kept by a later request'],
+    [ask({ kind: 'bulk', command: 'update' }, unlessKept(30)), update('clients')],
+  ),
+  rare(
+    'the earlier deadline stands if nothing of a later request is written',
+    ['request failed', 'timer held to its time'],
+    [update('clients', unlessKept(30)), fault('refused'), update('group', unlessKept(5))],
+  ),
+  rare(
+    'a request does not keep a probation that began after it was planned',
+    ['scheduled stale', 'rollback applied'],
+    [update('clients', { at: 5 }), update('group', unlessKept(30)), update('group', unlessKept(30))],
+  ),
+  rare(
+    'an approval lapses with the role',
+    ['scheduled expired'],
+    [set('disable', { at: 5 }), trouble('role')],
+  ),
+  rare(
+    "a request lapses with its requester's role",
+    ['scheduled stale'],
+    [set('disable', { at: 5 }), trouble('requester-role')],
+  ),
+  rare(
+    'a self-approved request waits again after a restart with stricter rules',
+    ['scheduled expired'],
+    [set('disable', { at: 5 }), { kind: 'restart', ms: 0, rules: { approvals: 2, selfApproval: false } }],
+    { selfApproval: true },
+  ),
+  rare(
+    'whoever asked for a request cannot approve it once another has planned it again',
+    ['replan'],
+    [set('disable', { meeting: portal('clients') }), click('replan', 'approver')],
+  ),
+  rare(
+    'nobody keeps their own loosening',
+    ['rollback of 1 stacked'],
+    [set('disable', unlessKept(5)), click('keep', 'requester')],
+  ),
+  rare(
+    'nobody keeps their own loosening by approving a later request',
+    ['refused card'],
+    [set('disable', unlessKept(30)), update('clients', { swapped: true })],
+  ),
+  rare(
+    'the guard is run again before a write that is tried again',
+    ['request failed'],
+    [fault('throttle', 4), set('enable'), portal('break-glass')],
+    { focus: 1 },
+  ),
+  rare(
+    'a write that may still show holds its policy against a later request',
+    ['request stale'],
+    [lag(110 * SECOND), fault('lost-reply'), fault('throttle', 2), update('clients'), update('group')],
   ),
 ];

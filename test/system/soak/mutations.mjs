@@ -5,61 +5,135 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync }
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 
-/** Name, file under src/, the check, and what takes its place. */
-const MUTATIONS = [
-  ['self-approval', 'changes/decisions', 'isOwn && !plan.selfApproval', 'false'],
-  ['digest', 'changes/decisions', 'digest === request.digest', 'true'],
-  ['second-approver', 'changes/digest', 'people.size >= plan.approvals', 'people.size > 0'],
-  ['fresh-role', 'access/access', "needed === 'reader'", 'true'],
-  ['staleness', 'changes/clearance', 'if (changed.length)', 'if (false)'],
-  ['guard-at-apply', 'changes/apply', 'await guard(core, [clearance.step])', ''],
-  [
-    'look-before-resend',
-    'changes/send',
-    "state: 'sent',\n      detail: unknown",
-    "state: 'waiting',\n      detail: unknown",
+/** By file under src/: a name, the check, and what takes its place. */
+const MUTATIONS = {
+  'access/access': [['fresh-role', "needed === 'reader'", 'true']],
+  'changes/review/decisions': [
+    ['self-approval', 'isOwn && !rulesOf(request, core.rules).selfApproval', 'false'],
+    ['digest', 'digest === request.digest', 'true'],
+    ['scheduled-time', 'Math.max(now, plan.at ?? now)', 'now'],
   ],
-  ['settling-time', 'changes/verify', 'reading.startedAt < (outcome.settlesAt ?? 0) + patience', 'false'],
-  ['verify', 'changes/send', "state: 'accepted',\n    createdId", "state: 'applied',\n    createdId"],
-  ['unsettled-rival', 'changes/apply', 'await unsettledRival(core, request, batch)', 'undefined'],
-  ['scheduled-time', 'changes/decisions', 'Math.max(now, plan.at ?? now)', 'now'],
-  ['permanent-exclusion', 'changes/exclusions', '!policy || excludes(policy, userId)', 'true'],
-  ['overlap', 'changes/exclusions', 'last?.end.number === hold.end.number', 'last'],
-  ['exclusion-timer', 'changes/timed-ends', "exclusion && first.action === 'update'", 'false'],
-  ['rollback-conflict', 'changes/clearance', 'conflicts.length === 0', 'true'],
-  ['rollback-redone', 'changes/redone', 'takenBack(step.before, step.after, edits)', '[]'],
-  ['audit', 'changes/outcomes', 'if (moved) await', 'if (false) await'],
-];
+  'changes/review/assessment': [
+    ['lost-role', "!allows(standings[index]?.roles ?? [], 'approver')", 'false'],
+    ['lost-requester-role', "!allows(roles, plan.exclusion ? 'helpdesk' : 'requester')", 'false'],
+    ['unseen-probation', 'if (unseen)', 'if (false)'],
+    ['lease-is-no-protection', 'guard.judge(lasting, steps)', 'guard.judge(steps, steps)'],
+  ],
+  'changes/plan/replan': [['authors', 'authors: authorsOf(old)', 'authors: []']],
+  'changes/plan/exclusions': [['permanent-exclusion', 'isExcluded && !lease', 'false']],
+  'changes/plan/past-leases': [['restored-entry', 'source && wasInForce(lease, source.seenAt)', 'false']],
+  'changes/apply/clearance': [
+    ['staleness', 'if (changed.length)', 'if (false)'],
+    ['guard-at-write', 'await judge(core, request, [step], guard)', '[]'],
+  ],
+  'changes/apply/round': [['hold', 'holds(other, item, now)', 'false']],
+  'changes/apply/send': [
+    ['look-before-resend', "state: 'sent', detail: unknown", "state: 'waiting', detail: unknown"],
+    ['verify', "state: 'accepted'", "state: 'applied'"],
+  ],
+  'changes/apply/verify': [
+    [
+      'settling-time',
+      'reading.startedAt < (isOlder && isAccepted ? doubtUntil : (outcome.settlesAt ?? 0))',
+      'false',
+    ],
+  ],
+  'changes/timers/aim': [['timer-guard', 'await guard.exposedBy(target.wanted)', '[]']],
+  'request/review/approval': [
+    ['second-approver', 'people.size >= approvals', 'people.size > 0'],
+    ['stricter-rules', 'current ?? plan', 'plan'],
+    ['adopted-authors', 'loosens(shown.whole)', 'false'],
+  ],
+  'request/steps/outcome': [
+    ['hold-in-doubt', "(state === 'waiting' && now < doubtUntil)", 'false'],
+    ['doubt-keeps-timer', ' || doubtUntil !== undefined || uncertain === true', ''],
+  ],
+  'request/steps/moves': [
+    ['audit', 'if (logged)', "if (logged === 'sending')"],
+    ['keep-the-rest', "if (result?.status === 'applied') keepAsShown(ledger);", ''],
+    ['overdue-alert', 'if (now < alertAt) return;', 'return;'],
+  ],
+  'request/steps/aim': [['leases-on-top', 'user !== ending && ', 'false && ']],
+  'request/probation/arming': [
+    [
+      'arm-at-sent',
+      "effect === 'joins' && mayHaveLanded(outcome)",
+      "effect === 'joins' && outcome.state === 'applied'",
+    ],
+    [
+      'older-baseline',
+      'objectIn(probation) ?? fresh',
+      'Object.assign(objectIn(probation) ?? fresh, { baseline: step.before })',
+    ],
+    ['keep-by-later-request', "effect !== 'none' && outcome.state === 'applied'", 'false'],
+    ['former-deadline', 'own.formerDeadline ?? probation.deadline', 'probation.deadline'],
+  ],
+  'request/probation/rollback': [
+    ['edited-in-portal', 'isNow(baseline) || written.some(({ state }) => isNow(state))', 'now'],
+    ['switch-off-again', 'switchedOn && now.state === ENABLED', 'false'],
+  ],
+  'request/probation/keep': [['keep-own-loosening', 'isLooser && ', 'false && ']],
+  'request/lease/lease': [
+    ['lease-end', "if (now >= endOfLease(lease)) return 'end';", ''],
+    ['overlap', 'endOfGrant(grant) >= endOfGrant(last)', 'endOfGrant(grant) < endOfGrant(last)'],
+    [
+      'lease-waits-while-deleted',
+      'if (held.deleted) return undefined;',
+      "if (held.deleted) return 'removed';",
+    ],
+  ],
+  'request/lease/granting': [
+    ['unkept-grant', 'plan.confirmWithin && now + plan.confirmWithin', 'undefined'],
+    ['added-anew', "addsAnew && outcome.state === 'sent'", 'false'],
+  ],
+};
 
 const root = resolve(import.meta.dirname, '../../..');
 const copy = mkdtempSync(join(tmpdir(), 'portcullis-mutations-'));
 const chosen = process.argv.slice(2);
+const all = Object.entries(MUTATIONS).flatMap(([file, checks]) => checks.map((check) => [file, ...check]));
+const mutations = all.filter(([, name]) => chosen.length === 0 || chosen.includes(name));
+
+const play = (argument) =>
+  spawnSync(process.execPath, ['test/system/soak/histories.mjs', argument], {
+    cwd: copy,
+    env: { SOAK_HISTORIES: '3000', ...process.env, SOAK_SEED: '1', SOAK_PROCESSES: '1' },
+    encoding: 'utf8',
+  });
+
+/** Returns how the model noticed, if it did. */
+function tryWithout(file, name, check, replacement) {
+  const path = join(copy, 'src', `${file}.ts`);
+  const source = readFileSync(path, 'utf8');
+  if (source.split(check).length !== 2)
+    throw new Error(`${name}: src/${file}.ts no longer has "${check}" exactly once.`);
+  writeFileSync(path, source.replace(check, replacement));
+  const { stderr } = play('--no-shrink');
+  writeFileSync(path, source);
+
+  // Code that no longer loads or that throws proves nothing, nor does a history that fails with the check in place.
+  const [, promise, where, history] =
+    /Broken promise: (?!the bot meets)([^.]+)[^]*Failed in (.+)\. To see it again: [^']+'(.+)'/.exec(
+      stderr,
+    ) ?? [];
+  if (promise && play(history).status === 0) return `in ${where}: ${promise}`;
+  console.error(stderr.slice(-1000));
+  return undefined;
+}
+
 try {
   for (const path of ['src', 'test', 'templates', 'package.json'])
     cpSync(join(root, path), join(copy, path), { recursive: true });
   symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'));
 
-  for (const [name, file, check, replacement] of MUTATIONS) {
-    if (chosen.length && !chosen.includes(name)) continue;
-    const path = join(copy, 'src', `${file}.ts`);
-    const source = readFileSync(path, 'utf8');
-    if (source.split(check).length !== 2)
-      throw new Error(`${name}: src/${file}.ts no longer has "${check}" exactly once.`);
-    writeFileSync(path, source.replace(check, replacement));
-    const env = { ...process.env, SOAK_SEED: '1', SOAK_HISTORIES: '3000' };
-    const { stderr } = spawnSync(process.execPath, ['test/system/soak/histories.mjs', '--no-shrink'], {
-      cwd: copy,
-      env,
-      encoding: 'utf8',
-    });
-    writeFileSync(path, source);
-
-    // Any other failure, such as code that no longer loads, proves nothing.
-    const [, histories, promise] =
-      /after (\d+) tests[^]*Broken promise: (?!the bot meets)([^.]+)/.exec(stderr) ?? [];
-    console.log(promise ? `caught ${name} in history ${histories}: ${promise}` : `MISSED ${name} ${stderr}`);
-    if (!promise) process.exitCode = 1;
+  let caught = 0;
+  for (const mutation of mutations) {
+    const how = tryWithout(...mutation);
+    console.log(how ? `caught ${mutation[1]} ${how}` : `MISSED ${mutation[1]}`);
+    if (how) caught++;
   }
+  console.log(`The model noticed ${caught} of ${mutations.length} removed checks.`);
+  if (caught < mutations.length) process.exitCode = 1;
 } finally {
   rmSync(copy, { recursive: true, force: true });
 }

@@ -70,6 +70,7 @@ export class Exclusions {
 
   /** An extension writes nothing, so only its card tells of it. */
   extend(grant: Run) {
+    grant.startedAt = this.chronicle.now;
     this.claim(grant);
     const entry = this.entries.get(grantKeyOf(grant));
     this.chronicle.must(
