@@ -186,7 +186,8 @@ export class Simulation {
     let next = await this.work();
     for (let stop = 0, retries = 0; stop < stops && next <= until; stop++) {
       retries = next - clock.now() < MINUTE ? retries + 1 : 0;
-      clock.advance(Math.max(next - clock.now(), Math.min(retries * retries * 8 * SECOND, MINUTE)));
+      const gap = Math.min(retries * retries * 8 * SECOND, MINUTE, until - clock.now());
+clock.advance(Math.max(next - clock.now(), gap, 0));
       if (stop === 3) await this.thaw();
       next = await this.work();
     }

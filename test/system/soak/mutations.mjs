@@ -69,7 +69,7 @@ const MUTATIONS = {
     ['former-deadline', 'own.formerDeadline ?? probation.deadline', 'probation.deadline'],
   ],
   'request/probation/rollback': [
-    ['edited-in-portal', 'isNow(baseline) || written.some(({ state }) => isNow(state))', 'now'],
+    ['edited-in-portal', 'isNow(baseline) || written.some(({ state }) => isNow(state))', 'now || isNow(written.at(-1).state)'],
     ['switch-off-again', 'switchedOn && now.state === ENABLED', 'false'],
   ],
   'request/probation/keep': [['keep-own-loosening', 'isLooser && ', 'false && ']],
