@@ -101,13 +101,14 @@ export const RARE_HISTORIES: RareHistory[] = [
   ),
   rare(
     "a step that waits to be sent again does not take another request's write for its own",
-    ['request applied', 'request stale'],
+    ['request applied', 'uncertain'],
     [
-      exclude(10, { upTo: 'approved', ...meeting('before-write', { kind: 'freeze' }) }),
-      pass(MINUTE),
-      fault('throttle'),
-      ask({ kind: 'exclude', minutes: 10, until: true }),
-      pass(MINUTE),
+      fault('error-before'),
+      fault('throttle', 12),
+      update('clients'),
+      pass(11 * MINUTE),
+      trouble('over'),
+      update('clients', { swapped: true }),
     ],
   ),
   rare(
@@ -236,5 +237,36 @@ export const RARE_HISTORIES: RareHistory[] = [
     'a write that may still show holds its policy against a later request',
     ['request stale'],
     [lag(110 * SECOND), fault('lost-reply'), fault('throttle', 2), update('clients'), update('group')],
+  ),
+
+  rare(
+    'a change is not kept while its write is in doubt',
+    ['joined a probation'],
+    [
+      set('disable', unlessKept(5)),
+      fault('error-before', 2),
+      set('enable', unlessKept(5)),
+      click('keep', 'approver'),
+    ],
+  ),
+  rare(
+    'an overdue rollback goes on when a request that would join it is refused',
+    ['request failed', 'rollback applied'],
+    [update('group', unlessKept(5)), trouble('permission'), pass(2 * HOUR), update('clients', unlessKept(5))],
+  ),
+  rare(
+    'a rollback is armed although the portal hides what its write did',
+    ['uncertain'],
+    [
+      set('enable', { ...unlessKept(30), ...meeting('after-write', portal('state')) }),
+      pass(2 * MINUTE),
+      portal('state'),
+    ],
+    { focus: 1 },
+  ),
+  rare(
+    'a rollback does not create a policy again that it has restored without an answer',
+    ['rollback of a deletion'],
+    [lag(MINUTE), ask({ kind: 'delete' }, unlessKept(5)), fault('lost-reply')],
   ),
 ];

@@ -187,7 +187,7 @@ export class Simulation {
     for (let stop = 0, retries = 0; stop < stops && next <= until; stop++) {
       retries = next - clock.now() < MINUTE ? retries + 1 : 0;
       const gap = Math.min(retries * retries * 8 * SECOND, MINUTE, until - clock.now());
-clock.advance(Math.max(next - clock.now(), gap, 0));
+      clock.advance(Math.max(next - clock.now(), gap, 0));
       if (stop === 3) await this.thaw();
       next = await this.work();
     }

@@ -32,6 +32,7 @@ const MUTATIONS = {
     ['verify', "state: 'accepted'", "state: 'applied'"],
   ],
   'changes/apply/verify': [
+    ['another-wrote', 'await anotherWrote(core, request, id)', 'false'],
     [
       'settling-time',
       'reading.startedAt < (isOlder && isAccepted ? doubtUntil : (outcome.settlesAt ?? 0))',
@@ -69,7 +70,11 @@ const MUTATIONS = {
     ['former-deadline', 'own.formerDeadline ?? probation.deadline', 'probation.deadline'],
   ],
   'request/probation/rollback': [
-    ['edited-in-portal', 'isNow(baseline) || written.some(({ state }) => isNow(state))', 'now || isNow(written.at(-1).state)'],
+    [
+      'edited-in-portal',
+      'isNow(baseline) || written.some(({ state }) => isNow(state))',
+      'now || isNow(written.at(-1).state)',
+    ],
     ['switch-off-again', 'switchedOn && now.state === ENABLED', 'false'],
   ],
   'request/probation/keep': [['keep-own-loosening', 'isLooser && ', 'false && ']],

@@ -30,6 +30,7 @@ export function judgeStep(oracle: Oracle, step: Step, change: Change | undefined
   oracle.must(run.cleared && !run.calledOff, 'no write without its approval', run.number);
   const start = Math.max(run.approvedAt ?? 0, run.at);
   oracle.must(now >= start && now < start + 32 * MINUTE, 'a change is written in its window', run.number);
+  oracle.must(!run.kept, 'nothing more of a change is sent once it is kept', run.number);
   if (!change) return;
 
   const detail = { request: run.number, before: change.before, after: change.after };
@@ -82,7 +83,10 @@ export function judgeKeep(oracle: Oracle, run: Run, person: string) {
     ? run.authors.includes(person)
     : oracle.probations.readings().every(isOwnLoosening);
   oracle.must(!isOwn || mayApproveOwn(oracle, run), 'nobody keeps their own loosening', run.number);
-  oracle.must(run.status !== 'applying', 'a change is not kept while it is being written', run.number);
+  const isBeingWritten = ({ claim, noted, received, effects, inDoubt }: Step) =>
+    claim === 'open' &&
+    (effects.length || ((inDoubt || received.length < noted.length) && oracle.now < noted[0] + 10 * MINUTE));
+  oracle.must(!run.steps.some(isBeingWritten), 'a change is not kept while it is being written', run.number);
   const deadline = deadlineOf(run, 'latest');
   oracle.must(
     oracle.now <= deadline + MINUTE || oracle.wasAlerted(run.number, deadlineOf(run, 'earliest')),
