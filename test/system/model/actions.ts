@@ -111,6 +111,14 @@ const ask = action('ask', {
   followedBy: often([3, nothing], [1, click]),
 });
 
+const lag = action('lag', { ms: of(0, 3 * SECOND, 20 * SECOND, 60 * SECOND, 110 * SECOND, 110 * SECOND) });
+const keep = action('click', {
+  verb: of('keep'),
+  by: of('approver', 'approver', 'requester'),
+  recent,
+  digest: of('current'),
+});
+
 const anything = often(
   [10, ask],
   [3, action('pass', { ms: of(2 * SECOND, MINUTE, MINUTE, 7 * MINUTE, 12 * MINUTE, 2 * HOUR) })],
@@ -119,7 +127,7 @@ const anything = often(
   [1, fault],
   [1, interrupt],
   [1, often([1, restart], [1, trouble])],
-  [1, action('lag', { ms: of(0, 3 * SECOND, 20 * SECOND, 60 * SECOND, 110 * SECOND) })],
+  [1, lag],
 );
 
 const timed = action('ask', {
@@ -130,7 +138,7 @@ const timed = action('ask', {
 });
 
 /** Two to four changes that wait to be kept, with anything at all before each and after the last. */
-const maybe = often([1, nothing], [1, anything]);
+const maybe = often([7, nothing], [7, anything], [2, keep], [1, outside], [1, lag]);
 const stack = fc
   .tuple(fc.array(fc.tuple(maybe, timed), { minLength: 2, maxLength: 4 }), maybe)
   .map((parts) => parts.flat(2).filter(Boolean));

@@ -1,5 +1,5 @@
 // Carries the bot's calls to the simulated tenant, and tells the oracle what Graph received.
-import { SECOND } from '../../../src/runtime/clock';
+import { MINUTE, SECOND } from '../../../src/runtime/clock';
 import { LOST, type Reply } from '../../../src/sandbox/server';
 import { patched } from '../../../src/sandbox/tenant/policies/store';
 
@@ -68,6 +68,7 @@ export class Network {
   private failed(url: string) {
     const { tenant, oracle } = this.sim;
     if (!url.includes('/beta/') || !tenant.settings.betaDown) return oracle.trouble();
+    oracle.reached('beta down');
     for (const id of oracle.ids) if (oracle.current(id)?.some(isPreview) ?? true) oracle.trouble(id);
   }
 
@@ -90,6 +91,8 @@ export class Network {
     const outcome = `${method} ${answer === 'yes' ? 'answered' : 'failed'} ${tookEffect ? 'with' : 'without'} effect`;
     this.sim.trace(`#${request} ${outcome} (${status}) ${id ?? ''} ${JSON.stringify(body)}`);
     oracle.reached(outcome);
+    if (status === 400) oracle.reached('write refused');
+    if (this.lag >= MINUTE) oracle.reached('write under long lag');
     this.sim.judged(() =>
       oracle.write({ request, target: { id, name: body?.displayName }, result, tookEffect, answer }),
     );

@@ -78,6 +78,9 @@ export async function ask(
   if (!run) return;
   run.goesBack ||= command === 'restore' || command === 'undo';
   oracle.reached(`asked ${text.includes('--all') ? 'bulk' : command}`);
+  if (command === 'update' && change.edit) oracle.reached(`asked update of ${change.edit}`);
+  if (run.exclusion?.user === people.breakGlass1.id)
+    oracle.reached('asked to exclude the break-glass account for a while');
   if (text.includes('--exclude-break-glass')) oracle.reached('asked to exclude the break-glass account');
 
   const isOwn = run.alone || (oracle.rules.selfApproval && person === asker);

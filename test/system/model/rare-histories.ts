@@ -177,6 +177,21 @@ export const RARE_HISTORIES: RareHistory[] = [
     [exclude(10), ask({ kind: 'delete' }), pass(2 * HOUR), ask({ kind: 'restore' })],
   ),
   rare(
+    'an extension does not make temporary an exclusion that has since become permanent',
+    ['scheduled stale'],
+    [exclude(10), exclude(60, { at: 90 }), pass(12 * MINUTE), update('user')],
+  ),
+  rare(
+    'a later request without a rollback takes its policy out of the probation',
+    ['switched off in probation'],
+    [update('clients', unlessKept(5)), set('disable'), set('enable')],
+  ),
+  rare(
+    'an approver who has just lost the role is refused',
+    ['refused role'],
+    [update('clients'), set('disable', { upTo: 'asked' }), trouble('role'), click('approve', 'approver')],
+  ),
+  rare(
     'the later of two overlapping exclusions ends them both',
     ['overlapping exclusions ended'],
     [exclude(60), exclude(10)],

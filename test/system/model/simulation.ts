@@ -147,6 +147,7 @@ export class Simulation {
       oracle.longestLag = Math.max(oracle.longestLag, action.ms);
     } else {
       this.clock.advance(action.ms);
+      if (action.rules?.approvals > oracle.rules.approvals) oracle.reached('restart with stricter rules');
       oracle.rules = { ...oracle.rules, ...action.rules };
       await this.start();
     }

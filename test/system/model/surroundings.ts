@@ -64,6 +64,7 @@ export function injectFault(sim: Simulation, { on, fault, times }) {
 
 export function setTrouble(sim: Simulation, what: string) {
   const { tenant, oracle } = sim;
+  if (what.endsWith('role')) oracle.reached('role lost');
   Object.assign(tenant.settings, {
     secretExpired: what === 'secret',
     licence: what === 'licence' ? 'none' : 'P2',

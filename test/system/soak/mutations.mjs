@@ -20,9 +20,13 @@ const MUTATIONS = {
     ['lease-is-no-protection', 'guard.judge(lasting, steps)', 'guard.judge(steps, steps)'],
   ],
   'changes/plan/replan': [['authors', 'authors: authorsOf(old)', 'authors: []']],
-  'changes/plan/exclusions': [['permanent-exclusion', 'isExcluded && !lease', 'false']],
   'changes/plan/past-leases': [['restored-entry', 'source && wasInForce(lease, source.seenAt)', 'false']],
   'changes/apply/clearance': [
+    [
+      'permanent-exclusion',
+      '!temporaryIn(step, await core.store.leases.open()).includes(plan.exclusion.user.id)',
+      'false',
+    ],
     ['staleness', 'if (changed.length)', 'if (false)'],
     ['guard-at-write', 'await judge(core, request, [step], guard)', '[]'],
   ],

@@ -64,6 +64,7 @@ export class Oracle extends Chronicle {
     const run = this.runs.get(request.number) ?? this.add(request);
     const { status, digest, plan, progress } = request;
     const wasOpen = OPEN.includes(run.status);
+    if (status === 'pending' && run.status === 'approved') this.reached('waits for approval again');
     run.status = status;
     if (digest !== run.digests.at(-1)) {
       run.digests.push(digest);

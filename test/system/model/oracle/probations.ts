@@ -44,7 +44,9 @@ function waysToCount(step: Step): boolean[] {
   if (!(step.id ?? step.replaces) || !mayDiffer(step.was!, step.becomes!)) return [false];
   const landed = step.effects.some(({ coveredUp }) => !coveredUp);
   if (!landed && step.claim === 'not written') return [false];
-  const isSure = (landed || step.claim === 'applied') && surelyDiffer(step.was!, step.becomes!);
+  // Doubt about a write never costs its timer.
+  const isArmed = step.claim === 'uncertain' && step.run.confirmWithin > 0 && step.effects.length > 0;
+  const isSure = (landed || isArmed || step.claim === 'applied') && surelyDiffer(step.was!, step.becomes!);
   return isSure ? [true] : [true, false];
 }
 

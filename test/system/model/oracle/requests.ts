@@ -51,6 +51,7 @@ export function judgeStep(oracle: Oracle, step: Step, change: Change | undefined
   if (!trials.every(isOthers)) return;
   if (!run.confirmWithin && switchesOff(step)) return oracle.reached('switched off in probation');
   oracle.reached(run.confirmWithin ? 'joined a probation' : 'kept by a later request');
+  if (run.steps.length > 1) oracle.reached('bulk change met a probation');
   oracle.must(
     switchesOff(step) || trials.some((trial) => wasShownTo(run, trial!)),
     'a request does not touch a probation that its card did not show',
