@@ -1,12 +1,22 @@
 import { historyOf, Player } from './histories';
 import { RARE_HISTORIES } from './rare-histories';
 
-const HISTORIES = 250;
+const HISTORIES = 150;
 
 /** How often the short run must come to each state. A generator that drifts away from them tests nothing. */
 const AT_LEAST: [number, string[]][] = [
-  [30, ['joined a probation', 'rollback of 1 stacked', 'keep', 'timer held to its time']],
-  [10, ['rollback of 2 stacked', 'kept by a later request', 'switched off in probation', 'asked bulk']],
+  [50, ['joined a probation', 'rollback of 1 stacked', 'timer held to its time']],
+  [8, ['rollback of 2 stacked', 'rollback of 3 stacked', 'bulk change met a probation', 'keep']],
+  [8, ['PATCH failed with effect', 'write under long lag', 'write refused', 'beta down', 'crash', 'freeze']],
+  [8, ['applied after a resend', 'exclusion applied', 'asked to exclude the break-glass account']],
+  [5, ['audience', 'clients', 'grant', 'user', 'group'].map((edit) => `asked update of ${edit}`)],
+  [5, ['create', 'delete', 'restore', 'undo'].map((command) => `asked ${command}`)],
+  [5, ['asked to exclude the break-glass account for a while', 'rollback gave way to a portal edit']],
+  [2, ['kept by a later request', 'switched off in probation', 'rollback only switched off']],
+  [2, ['role lost', 'restart with stricter rules', 'restored in the portal', 'uncertain']],
+  [1, ['rollback of 4 stacked', 'rollback of a deletion', 'timer spared the break-glass account']],
+  [1, ['overlapping exclusions ended', 'waits for approval again', 'store-fails']],
+  [1, ['confirm', 'withdraw', 'replan', 'end-exclusion', 'refused role', 'refused own', 'refused card']],
 ];
 
 let player: Player;
@@ -20,7 +30,7 @@ test('the promises hold through stacked timers, clicks, portal edits, faults and
   const count = (state: string) => player.reached[state] ?? 0;
   expect(AT_LEAST.flatMap(([times, states]) => states.filter((state) => count(state) < times))).toEqual([]);
   const tolerated = count('timer write over an unseen edit') + count('timer write with two right answers');
-  expect(count('timer write judged strictly')).toBeGreaterThan(9 * tolerated);
+  expect(count('timer write judged strictly')).toBeGreaterThan(19 * tolerated);
 });
 
 test.each(RARE_HISTORIES.map((rare) => [rare.name, rare] as const))('%s', async (_, { history, reaches }) => {

@@ -265,6 +265,27 @@ export const RARE_HISTORIES: RareHistory[] = [
     ],
   ),
   rare(
+    'an author cannot keep a loosening by joining it with a write that never shows',
+    ['uncertain', 'rollback applied'],
+    [
+      set('disable', unlessKept(30)),
+      fault('ignored'),
+      set('enable', unlessKept(60)),
+      pass(12 * MINUTE),
+      click('keep', 'requester'),
+    ],
+  ),
+  rare(
+    'a joining request that fails in part does not put the deadline off',
+    ['request failed', 'timer held to its time'],
+    [
+      set('enable', unlessKept(30)),
+      fault('refused'),
+      ask({ kind: 'bulk', command: 'update' }, unlessKept(120)),
+    ],
+    { focus: 1 },
+  ),
+  rare(
     'an overdue rollback goes on when a request that would join it is refused',
     ['request failed', 'rollback applied'],
     [update('group', unlessKept(5)), trouble('permission'), pass(2 * HOUR), update('clients', unlessKept(5))],

@@ -53,6 +53,12 @@ export interface Step {
   claim: 'open' | 'applied' | 'not written' | 'uncertain';
 }
 
+/** A time that is known only within bounds. */
+export interface Span {
+  earliest: number;
+  latest: number;
+}
+
 export interface Rules {
   approvals: number;
   selfApproval: boolean;
@@ -79,6 +85,7 @@ export interface Run {
   approvers: Set<string>;
   approvedAt?: number;
   startedAt?: number;
+  appliedAt?: number;
   /** The rules in force when it started, if it had its approvals then. */
   cleared?: Rules;
   calledOff?: boolean;
@@ -167,7 +174,7 @@ export class Chronicle {
 }
 
 /** The span in which a request's timers began to count: from its first write that may have landed. */
-export function startOf(run: Run): { earliest: number; latest: number } {
+export function startOf(run: Run): Span {
   const noted = run.steps.flatMap((step) => step.noted);
   const landed = run.steps.flatMap((step) => step.effects.map(({ at }) => at));
   if (noted.length === 0) return { earliest: run.startedAt ?? Infinity, latest: run.startedAt ?? Infinity };

@@ -2,7 +2,7 @@
 import { equal, excluded, factsOf, minus, REPORT_ONLY, valueOf } from '../facts';
 import { type Change, Chronicle, MINUTE, type Rules, type Run, type Step } from './chronicle';
 import { Exclusions } from './exclusions';
-import { deadlineOf, Probations, type Trial } from './probations';
+import { Probations, type Trial } from './probations';
 import { hasApprovals, judgeStep } from './requests';
 import { judgeEnd, judgeOutcome, judgeRollback } from './timers';
 
@@ -54,7 +54,7 @@ export class Oracle extends Chronicle {
     if ([...this.runs.values()].some(({ status }) => status === 'applying')) return;
     const readings = this.probations.readings();
     for (const { id, latest } of readings.flatMap((reading) => [...reading.values()])) {
-      const isUp = (trial?: Trial) => !trial || deadlineOf(trial.latest, 'latest') < this.now;
+      const isUp = (trial?: Trial) => !trial || trial.deadline.latest < this.now;
       if (readings.every((reading) => isUp(reading.get(id)))) this.ranOut(id, latest);
     }
   }
@@ -78,7 +78,9 @@ export class Oracle extends Chronicle {
     }
     for (const id of this.ids) this.exclusions.spareBreakGlass(id);
     for (const [index, outcome] of progress.outcomes.entries()) this.stepShown(run.steps[index], outcome);
-    if (status === 'applied' && wasOpen) this.probations.note({ kind: 'applied', run });
+    if (status !== 'applied' || !wasOpen) return;
+    run.appliedAt = this.now;
+    this.probations.note({ kind: 'applied', run });
   }
 
   write({ request, target, result, tookEffect, answer }: Write) {

@@ -1,6 +1,6 @@
 // Which changes wait to be kept, and what each would go back to: worked out afresh from what has happened.
 import { difference, isOn, minus, pathOf, valueOf } from '../facts';
-import { type Run, SECOND, startOf, type Step, type Version } from './chronicle';
+import { type Run, SECOND, type Span, startOf, type Step, type Version } from './chronicle';
 
 export interface Trial {
   id: string;
@@ -9,6 +9,7 @@ export interface Trial {
   steps: Step[];
   /** The request whose deadline and whose Keep count. Policies that share it are one probation. */
   latest: Run;
+  deadline: Span;
 }
 
 /** One way to read the history. There are several only while a write is in doubt. */
@@ -33,10 +34,23 @@ export function switchesOff({ was, becomes }: Step) {
   return isLower && changed.length > 0 && changed.every((fact) => pathOf(fact) === 'state');
 }
 
-export const wasShownTo = (run: Run, { steps }: Trial) => steps[0].noted[0] <= run.createdAt;
+export const wasShownTo = (run: Run, { steps }: Pick<Trial, 'steps'>) => steps[0].noted[0] <= run.createdAt;
 
-export function deadlineOf(run: Run, bound: 'earliest' | 'latest') {
-  return startOf(run)[bound] + run.confirmWithin + 2 * SECOND * (run.steps.length - 1);
+/** A request that joins puts the deadline off only once it has been applied whole, which must be before `by`. */
+export function deadlineOf(run: Run, joinedBy = new Map<Run, Run>(), by = Infinity): Span {
+  const start = startOf(run);
+  const length = run.confirmWithin + 2 * SECOND * (run.steps.length - 1);
+  const former = [...joinedBy].flatMap(([each, later]) =>
+    later === run ? deadlineOf(each, joinedBy, start.earliest) : [],
+  );
+  const [earliest, latest] = ['earliest', 'latest'].map((bound) =>
+    Math.min(...former.map((span) => span[bound])),
+  );
+  const { appliedAt = Infinity } = run;
+  return {
+    earliest: Math.min(start.earliest + length, appliedAt < Math.min(earliest, by) ? Infinity : earliest),
+    latest: Math.min(start.latest + length, run.appliedAt ? Infinity : latest),
+  };
 }
 
 /** Whether a step counts as written. What really landed always does, unless the portal hid it from the bot. */
@@ -77,7 +91,7 @@ export class Probations {
   }
 
   private replay(counted: Step[]): Reading {
-    const trials: Reading = new Map();
+    const trials = new Map<string, Omit<Trial, 'deadline'>>();
     const joinedBy = new Map<Run, Run>();
     const latestOf = (run: Run): Run => (joinedBy.has(run) ? latestOf(joinedBy.get(run)!) : run);
     const keeps: { by: Run; of: Run }[] = [];
@@ -115,6 +129,8 @@ export class Probations {
         for (const trial of trials.values()) trial.latest = latestOf(trial.latest);
       }
     }
-    return trials;
+    return new Map(
+      [...trials].map(([id, trial]) => [id, { ...trial, deadline: deadlineOf(trial.latest, joinedBy) }]),
+    );
   }
 }

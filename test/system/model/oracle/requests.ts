@@ -76,21 +76,26 @@ const authorsOf = (trials: Trial[]) => trials.flatMap(({ steps }) => steps.flatM
 export function judgeKeep(oracle: Oracle, run: Run, person: string) {
   const isOwnLoosening = (reading: Reading) => {
     const trials = [...reading.values()].filter(({ latest }) => latest === run);
-    const loosened = ({ baseline, steps }: Trial) =>
-      loosens(baseline.facts, minus(steps.at(-1)!.becomes!.facts, baseline.unclear));
+    // By what is really in force, whatever the last write was meant to do.
+    const loosened = ({ id, baseline }: Trial) =>
+      oracle.portalEdits(id, 0).length === 0 &&
+      loosens(
+        baseline.facts,
+        minus(oracle.exclusions.version(id, oracle.current(id)).facts, baseline.unclear),
+      );
     return trials.some(loosened) && authorsOf(trials).includes(person);
   };
   const isOwn = run.exclusion
     ? run.authors.includes(person)
-    : oracle.probations.readings().every(isOwnLoosening);
+    : oracle.probations.readings().some(isOwnLoosening);
   oracle.must(!isOwn || mayApproveOwn(oracle, run), 'nobody keeps their own loosening', run.number);
   const isBeingWritten = ({ claim, noted, received, effects, inDoubt }: Step) =>
     claim === 'open' &&
     (effects.length || ((inDoubt || received.length < noted.length) && oracle.now < noted[0] + 10 * MINUTE));
   oracle.must(!run.steps.some(isBeingWritten), 'a change is not kept while it is being written', run.number);
-  const deadline = deadlineOf(run, 'latest');
+
   oracle.must(
-    oracle.now <= deadline + MINUTE || oracle.wasAlerted(run.number, deadlineOf(run, 'earliest')),
+    oracle.now <= deadlineOf(run).latest + MINUTE || oracle.wasAlerted(run.number, run.startedAt!),
     'a change is kept only in time',
     run.number,
   );

@@ -13,7 +13,7 @@ import {
 import { type Change, MINUTE, type Run, type Step, type Version, WINDOW } from './chronicle';
 import { endOf } from './exclusions';
 import type { Oracle } from './oracle';
-import { deadlineOf, mayDiffer, surelyDiffer, type Trial } from './probations';
+import { mayDiffer, surelyDiffer, type Trial } from './probations';
 import { keepsToItsFields } from './requests';
 
 /** A write in doubt holds its policy for ten minutes, and retries are up to five apart. */
@@ -101,16 +101,11 @@ export function judgeRollback(oracle: Oracle, step: Step, change: Change): Versi
   const open = readings.flatMap((reading) =>
     reading.has(id) ? reading.get(id)! : [...reading.values()].filter(isBroughtBack),
   );
-  const due = open.filter(({ latest }) => oracle.now >= deadlineOf(latest, 'earliest'));
+  const due = open.filter(({ deadline }) => oracle.now >= deadline.earliest);
   if (oracle.must(open.length, 'only a change that nobody kept is rolled back', detail))
     oracle.must(due.length, 'no rollback fires early', detail);
   if (due.length)
-    judgeLateness(
-      oracle,
-      step,
-      due[0].id,
-      Math.max(...due.map(({ latest }) => deadlineOf(latest, 'latest'))),
-    );
+    judgeLateness(oracle, step, due[0].id, Math.max(...due.map(({ deadline }) => deadline.latest)));
 
   if (step.raced) {
     oracle.reached('timer write over an unseen edit');
@@ -177,14 +172,14 @@ export function judgeOutcome(oracle: Oracle, id: string, of?: Run) {
     if (!trial || (of && trial.latest !== of)) return true;
     if (isBack(trial)) return (oracle.exclusions.backAt(id, trial.baseline), true);
     if (!of) return false;
-    const deadline = deadlineOf(of, 'earliest');
+
     const written = oracle.changes.findLast(
       (change) => change.id === id && change.by?.run.ends?.request === of.number,
     );
     if (oracle.unseenEdits(id).length || written?.coveredUp || written?.by!.raced) return true;
     const edit = portalEdit(oracle, trial, written?.before ?? facts);
     if (edit === 'no' || (edit === 'yes' && switchedOn(trial) && isOn(facts))) return false;
-    oracle.alertsOwed.push({ request: of.number, since: deadline });
+    oracle.alertsOwed.push({ request: of.number, since: trial.deadline.earliest });
     oracle.reached('rollback gave way to a portal edit');
     return true;
   };
