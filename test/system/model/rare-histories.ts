@@ -305,4 +305,15 @@ export const RARE_HISTORIES: RareHistory[] = [
     ['rollback of a deletion'],
     [lag(MINUTE), ask({ kind: 'delete' }, unlessKept(5)), fault('lost-reply')],
   ),
+  rare(
+    'a read from before a policy was created does not pass for its deletion',
+    ['DELETE failed without effect'],
+    [
+      ask({ kind: 'create', name: 0 }),
+      fault('error-before'),
+      ask({ kind: 'undo', recent: 0 }),
+      lag(110 * SECOND),
+      { kind: 'restart', ms: 90 * SECOND },
+    ],
+  ),
 ];

@@ -173,9 +173,7 @@ export function judgeOutcome(oracle: Oracle, id: string, of?: Run) {
     if (isBack(trial)) return (oracle.exclusions.backAt(id, trial.baseline), true);
     if (!of) return false;
 
-    const written = oracle.changes.findLast(
-      (change) => change.id === id && change.by?.run.ends?.request === of.number,
-    );
+    const written = oracle.changes.findLast(({ by }) => by?.id === id && by.run.ends?.request === of.number);
     if (oracle.unseenEdits(id).length || written?.coveredUp || written?.by!.raced) return true;
     const edit = portalEdit(oracle, trial, written?.before ?? facts);
     if (edit === 'no' || (edit === 'yes' && switchedOn(trial) && isOn(facts))) return false;
