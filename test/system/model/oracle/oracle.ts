@@ -150,7 +150,9 @@ export class Oracle extends Chronicle {
     if (run.exclusion && step.claim === 'applied' && equal(step.before, step.after))
       this.exclusions.extend(run);
     const asked = run.ends && this.runs.get(run.ends.request);
-    if (!asked || asked.exclusion || !step.id || run.status === 'cancelled') return;
+    if (!asked || asked.exclusion || !step.id) return;
+    // A joining request that is applied while the earlier rollback is under way puts the rest of that off.
+    if (step.effects.length === 0 && run.createdAt <= (asked.appliedAt ?? -Infinity)) return;
     this.ranOut(step.id, asked);
   }
 

@@ -5,6 +5,7 @@ import { OPEN, type Oracle } from './oracle';
 import { judgeOutcome } from './timers';
 
 export function reckon(oracle: Oracle, audit: any[]) {
+  oracle.idle();
   for (const run of oracle.runs.values()) {
     oracle.must(!OPEN.includes(run.status), 'nothing is stuck', run.number);
     for (const step of run.steps) checkClaim(oracle, step);
