@@ -127,7 +127,7 @@ export const RARE_HISTORIES: RareHistory[] = [
   rare(
     'a temporary exclusion of the break-glass account does not let a policy be switched on',
     ['asked exclude'],
-    [excludeBreakGlass(60), set('enable')],
+    [excludeBreakGlass(60), ask({ kind: 'state', state: 'enable', spare: true })],
     { focus: 2 },
   ),
   rare(

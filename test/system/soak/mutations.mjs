@@ -30,7 +30,7 @@ const MUTATIONS = {
     ['staleness', 'if (changed.length)', 'if (false)'],
     ['guard-at-write', 'await judge(core, request, [step], guard)', '[]'],
   ],
-  'changes/apply/round': [['hold', 'holds(other, item, now)', 'false']],
+  'changes/apply/round': [['hold', 'holds(other, item, now, isUrgent)', 'false']],
   'changes/apply/send': [
     ['look-before-resend', "state: 'sent', detail: unknown", "state: 'waiting', detail: unknown"],
     ['verify', "state: 'accepted'", "state: 'applied'"],
@@ -55,7 +55,6 @@ const MUTATIONS = {
   ],
   'request/steps/moves': [
     ['audit', 'if (logged)', "if (logged === 'sending')"],
-    ['keep-the-rest', "if (result?.status === 'applied') keepAsShown(ledger);", ''],
     ['overdue-alert', 'if (now < alertAt) return;', 'return;'],
   ],
   'request/steps/aim': [['leases-on-top', 'user !== ending && ', 'false && ']],
@@ -71,14 +70,12 @@ const MUTATIONS = {
       'Object.assign(objectIn(probation) ?? fresh, { baseline: step.before })',
     ],
     ['keep-by-later-request', "effect !== 'none' && outcome.state === 'applied'", 'false'],
+    ['keep-the-rest', 'if (isKept) keepProbation(ledger, probation);', ''],
+    ['earlier-deadline', 'Math.min(probation.deadline, older.deadline)', 'probation.deadline'],
     ['former-deadline', 'own.formerDeadline ?? probation.deadline', 'probation.deadline'],
   ],
   'request/probation/rollback': [
-    [
-      'edited-in-portal',
-      'isNow(baseline) || written.some(({ state }) => isNow(state))',
-      'now || isNow(written.at(-1).state)',
-    ],
+    ['edited-in-portal', 'isAsLeft(object, now)', 'now || isAsLeft(object, now)'],
     ['switch-off-again', 'switchedOn && now.state === ENABLED', 'false'],
   ],
   'request/probation/keep': [['keep-own-loosening', 'isLooser && ', 'false && ']],
