@@ -42,7 +42,7 @@ function pacingIn(slots: Map<string, number>) {
       slots.set(name, now);
       return 0;
     },
-    delaySlot: async (name: string, time: number) => void slots.set(name, Math.max(time, last(name))),
+    raise: async (name: string, time: number) => void slots.set(name, Math.max(time, last(name))),
   };
 }
 
