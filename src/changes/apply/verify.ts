@@ -31,7 +31,9 @@ export async function verify(
   const lags = id && !isBack && lagsBehind(read, core.tenant.mirror.latest.entry(id), core.clock.now());
   const shows = id && !lags && (step.after ? read !== null && missing.length === 0 : read === null);
 
-  if (shows && !(isWaiting && (await anotherWrote(core, request, id)))) {
+  const rival = shows ? await laterWriter(core, request, item, id) : undefined;
+
+  if (shows && !rival) {
     const isShared = await remember(core, request, step, id, read, reading);
     await moveStep(core, request, item, {
       state: 'applied',
@@ -66,20 +68,20 @@ export async function verify(
     const detail = 'Graph did not confirm the change, and does not show it.';
     await moveStep(core, request, item, { state: again ? 'waiting' : 'failed', doubtUntil, detail });
   } else {
-    if (read && !step.before) await remember(core, request, step, read.id, read, reading);
+    if (read && !step.before && !rival) await remember(core, request, step, read.id, read, reading);
     const now =
       missing.length && !isOlder
         ? `reads back differently in: ${missing.join(', ')}`
         : 'does not read back as planned';
-    const detail = `Graph ${isAccepted ? 'accepted' : 'did not confirm'} the change, and the policy ${now}. Check the policy.`;
+    const detail = `Graph ${isAccepted ? 'accepted' : 'did not confirm'} the change, and the policy ${rival ? `has been changed by request #${rival} since` : now}. Check the policy.`;
     // A timer is aimed afresh each time, so trying again cannot overwrite anything.
-    const again = request.plan.ends !== undefined && step.action !== 'create';
+    const again = request.plan.ends !== undefined && (step.action !== 'create' || !read);
     await moveStep(
       core,
       request,
       item,
       again
-        ? { state: 'waiting', detail, pause: detail, doubtUntil: undefined }
+        ? { state: 'waiting', detail, pause: detail, doubtUntil: undefined, createdId: undefined }
         : { state: 'failed', detail, createdId, uncertain: true },
     );
   }
@@ -87,16 +89,15 @@ export async function verify(
 }
 
 /** Once a step no longer holds its object, another request can have made the same change. */
-async function anotherWrote(
+async function laterWriter(
   { store }: Core,
-  { number, progress }: ChangeRequest,
+  { number }: ChangeRequest,
+  { outcome }: StepInProgress,
   id: string,
-): Promise<boolean> {
-  const sentAt = Math.min(...progress.outcomes.map((outcome) => outcome.sentAt ?? Infinity));
-  const last = (await store.versions.since(id, sentAt)).findLast(
-    ({ source }) => source.kind === 'bot',
-  )?.source;
-  return last?.kind === 'bot' && last.request !== number;
+): Promise<number | undefined> {
+  const since = outcome.sentAt === undefined ? [] : await store.versions.since(id, outcome.sentAt);
+  const last = since.findLast(({ source }) => source.kind === 'bot')?.source;
+  return last?.kind === 'bot' && last.request !== number ? last.request : undefined;
 }
 
 /** After a lost reply a new policy is known only by its name, and by not having been there before. */

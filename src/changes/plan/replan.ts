@@ -4,7 +4,7 @@ import { same } from '../../policy/json';
 import type { SavedPolicy } from '../../policy/policy';
 import { isOpen, policyOf, type ChangeRequest, type Step } from '../../request/request';
 import { authorsOf } from '../../request/review/approval';
-import { aimAt, reversalOf, updateStep } from '../../request/steps/build';
+import { aimAt, changesNothing, reversalOf, updateStep } from '../../request/steps/build';
 import { stepsOf } from '../../request/steps/progress';
 import { Refusal } from '../../runtime/refusal';
 import { amend } from '../amend';
@@ -83,6 +83,11 @@ export async function proposeUndo(core: Core, request: ChangeRequest): Promise<P
   const { number, status, plan } = request;
   if (isOpen(request))
     throw new Refusal(`Request #${number} has not ended yet.`, `To withdraw it, send "cancel ${number}".`);
+  if (plan.exclusion && plan.steps.every(changesNothing))
+    throw new Refusal(
+      `Request #${number} only moved the end of an exclusion.`,
+      'Send "exclusions" to end it now.',
+    );
   const reversal = reversalOf(request);
   if (reversal.length === 0)
     throw new Refusal(`Request #${number} (${status}) wrote nothing, so there is nothing to undo.`);

@@ -15,6 +15,7 @@ import {
   headOf,
   objectFor,
   requestsIn,
+  sayRequests,
   shownOf,
   takeOut,
   type OnProbation,
@@ -39,7 +40,7 @@ export function followInProbations(
 
   if (effect === 'joins' && mayHaveLanded(outcome)) {
     const temporary = temporaryIn(planned, ledger.leases, plan.exclusion);
-    const probation = probationToJoin(ledger, holder);
+    const probation = probationToJoin(ledger, holder, outcome.state === 'sent' && !outcome.detail);
     const fresh = { kind: kindOf(step), id, preview: step.preview, baseline: step.before, written: [] };
     if (probation)
       arm(probation, objectIn(probation) ?? fresh, number, outcome, [
@@ -55,8 +56,15 @@ export function followInProbations(
   else if (isFinal(outcome)) alsoExcluding(object, outcome.lasting ?? []);
 }
 
-/** The request's own probation, having taken in those that its card said it would join. None if it has been kept. */
-function probationToJoin(ledger: Ledger, holder?: Probation): Probation | undefined {
+/**
+ * The request's own probation, having taken in those that its card said it would join. None if it has been kept.
+ * While Graph may still turn the write down it takes in only its object's, as two that are merged cannot be parted.
+ */
+function probationToJoin(
+  ledger: Ledger,
+  holder: Probation | undefined,
+  isLeaving: boolean,
+): Probation | undefined {
   const { request, now, timers } = ledger;
   const { number, plan, progress } = request;
   const others = ledger.probations.filter((each) => each !== ledger.probation);
@@ -68,9 +76,13 @@ function probationToJoin(ledger: Ledger, holder?: Probation): Probation | undefi
     own = { number: (progress.probation ??= ledger.nextNumber()), changes, deadline, objects: [] };
     timers.probations.push(own);
   }
-  for (const other of others)
-    if (other === holder || (shownOf(plan, requestsIn(other))?.effect ?? 'none') !== 'none')
-      takeIn(own, other);
+  const isShown = (other: Probation): boolean =>
+    !isLeaving && other.deadline > now && (shownOf(plan, requestsIn(other))?.effect ?? 'none') !== 'none';
+  for (const other of others.filter((each) => each === holder || isShown(each))) {
+    const summary = `Request #${number} joins ${sayRequests(requestsIn(other))}: they roll back together, as #${own.number}`;
+    ledger.audit('amended', summary, { request: other.number, policyIds: other.objects.map(({ id }) => id) });
+    takeIn(own, other);
+  }
   return own;
 }
 
@@ -125,7 +137,10 @@ export function honourCard(ledger: Ledger): void {
     }
     const isKept =
       plan.confirmWithin === undefined && shownOf(plan, requestsIn(probation))?.effect === 'keeps';
-    if (isKept) keepProbation(ledger, probation);
+    // A rollback that has already dealt with this request's own policies goes on with the rest.
+    const isInTime =
+      probation.deadline > ledger.now || probation.left?.some(({ request }) => request === number);
+    if (isKept && isInTime) keepProbation(ledger, probation);
   }
 }
 
@@ -133,10 +148,7 @@ function release(ledger: Ledger, probation: Probation, object: OnProbation, step
   const isKept = shownOf(ledger.request.plan, requestsIn(probation))?.effect === 'keeps';
   if (isKept && probation.objects.length === 1) return keepProbation(ledger, probation);
   takeOut(probation, object);
-  (probation.left ??= []).push({
-    name: policyOf(step).displayName,
-    why: `Request #${ledger.request.number} has changed it since, with no rollback.`,
-  });
+  (probation.left ??= []).push({ name: policyOf(step).displayName, request: ledger.request.number });
   const summary = `"${policyOf(step).displayName}" no longer rolls back with request #${headOf(probation)}`;
   ledger.audit('amended', summary, { request: probation.number, policyIds: [object.id] });
 }

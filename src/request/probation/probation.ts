@@ -42,7 +42,7 @@ export interface Probation {
   deadline: number;
   objects: OnProbation[];
   /** The policies that later requests have taken out of it. */
-  left?: Plan['leftOut'];
+  left?: { name: string; request: number }[];
   /** A run has taken its number. */
   fired?: boolean;
   /** `request` is the later one that ended it. `over`: no object is left in it. */
@@ -175,7 +175,7 @@ export function unseenIn(
   return probationsTouched(open, steps)
     .filter((touched) => ['keeps', 'joins'].includes(effectOf(touched, plan)))
     .flatMap(({ requests }) => requests)
-    .find((request) => !known.includes(request));
+    .findLast((request) => !known.includes(request));
 }
 
 export function sayUnseen(request: number): string {

@@ -25,12 +25,16 @@ export function rollBack(ledger: Ledger, probation: Probation, due: readonly OnP
     .filter(({ id }) => !isProvisional(id))
     .flatMap((object) => stepBetween(object, lastSeen(object), object.baseline));
   const ends = { request: number, kind: 'rollback', also: requestsIn(probation).slice(0, -1) } as const;
+  const leftOut = probation.left?.map(({ name, request }) => ({
+    name,
+    why: `Request #${request} has changed it since, with no rollback.`,
+  }));
   const run = steps.length
     ? ledger.startRun(probation, {
         title: titleOfRollback(probation, plan),
         steps,
         ends,
-        leftOut: probation.left,
+        leftOut,
       })
     : undefined;
   for (const object of due) {

@@ -81,7 +81,7 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
           ? coloured(`${EFFECTS.loosens.text} for a while`, 'Attention')
           : effectText([
               ...plan.steps,
-              ...timers.wholes.flatMap(({ steps, isKept }) => (isKept ? steps : [])),
+              ...timers.wholes.flatMap(({ steps, isDecided }) => (isDecided ? steps : [])),
             ]),
     lines: texts([remark, ...newsOf(request), ...timers.lines]),
     warnings: texts(withinReason(warnings), 600),

@@ -5,7 +5,6 @@ import { endOfLease, excludes, forGood, grantOf, lastGrantOf } from '../../reque
 import { FRESH_SIGN_IN } from '../../request/probation/keep';
 import {
   effectOf,
-  effectOfStep,
   headOf,
   probationsTouched,
   requestsIn,
@@ -28,8 +27,8 @@ export interface TimerNews {
   standing?: (words: string) => Standing;
   warnings: string[];
   lines: string[];
-  /** The whole difference from a baseline, where that is more than the request's own steps. */
-  wholes: { heading: string; steps: Step[]; isKept: boolean }[];
+  /** The whole difference from a baseline, where that is more than the request's own steps. `isDecided`: approving decides it. */
+  wholes: { heading: string; steps: Step[]; isDecided: boolean }[];
   hasFired?: boolean;
   canKeep: boolean;
   canEnd: boolean;
@@ -90,9 +89,8 @@ async function sayTouched(
       timers.warnings.push(
         `Before that change, ${user.name} was excluded for good. If it is rolled back, this exclusion does not end.`,
       );
-    // What was never kept stays in a policy that is only switched off.
-    if (effect === 'leaves' && own.some((step) => effectOfStep(step) === 'keeps'))
-      timers.wholes.push({ heading: `Together with ${which}`, steps: own, isKept: false });
+    if (effect === 'leaves')
+      timers.wholes.push({ heading: `Together with ${which}`, steps: own, isDecided: true });
     if (shown.edited.length && (effect === 'keeps' || effect === 'joins')) {
       const fate =
         effect === 'joins'
@@ -109,7 +107,7 @@ async function sayTouched(
       timers.wholes.push({
         heading: `Together with ${which}`,
         steps: shown.whole,
-        isKept: effect === 'keeps',
+        isDecided: true,
       });
   }
 }
@@ -176,7 +174,7 @@ async function sayProbation(
     timers.wholes.push({
       heading: `Together with ${sayRequests(others)}`,
       steps: wholeOf(probation),
-      isKept: false,
+      isDecided: false,
     });
 
   const results = runs.filter((run) => !isOpen(run)).map(resultOfRun);

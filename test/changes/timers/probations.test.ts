@@ -228,6 +228,21 @@ describe('a card does not promise what a probation rules out', () => {
     ).toHaveLength(1);
   });
 
+  test.each(['delete CA102', 'update CA102 --name Renamed --confirm-within 7d'])(
+    'for "%s", which keeps a block off that would have come back',
+    async (command) => {
+      const world = await disabledForAnHour();
+      const card = await world.ask(command, approver);
+      expect(card.text).toMatch(/▼ Loosens protection\n[^]*Together with request #1/);
+      expect((await world.click(requester, card, 'Approve')).toast).toContain('would keep or prolong');
+      await world.approve(card, approver2);
+      expect((await world.audit()).filter(({ request }) => request === 2).map(({ event }) => event)).toEqual([
+        'scheduled',
+        'amended',
+      ]);
+    },
+  );
+
   test('once the rollback has overtaken it', async () => {
     const world = await disabledForAnHour();
     const card = await world.ask('report-only CA102');

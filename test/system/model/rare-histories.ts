@@ -316,4 +316,38 @@ export const RARE_HISTORIES: RareHistory[] = [
       { kind: 'restart', ms: 90 * SECOND },
     ],
   ),
+  rare(
+    'a request that Graph turns down does not merge the two probations that it would have joined',
+    ['write refused'],
+    [
+      ask({ kind: 'create', name: 1 }, unlessKept(5)),
+      update('group', unlessKept(30)),
+      trouble('defaults'),
+      ask({ kind: 'bulk', command: 'enable' }, unlessKept(30)),
+    ],
+    { focus: 2 },
+  ),
+  rare(
+    'a write without effect is not called applied when a later request makes the same change',
+    ['PATCH answered without effect'],
+    [fault('ignored'), set('disable', unlessKept(5)), set('disable')],
+  ),
+  ...[{}, unlessKept(30)].map((terms, index) =>
+    rare(
+      `a later request does not ${index ? 'join' : 'keep'} a rollback that has already dealt with its policy`,
+      ['PATCH failed without effect'],
+      [
+        update('audience', unlessKept(5)),
+        ask({ kind: 'bulk', command: 'enable' }, { ...unlessKept(5), ...meeting(3, portal('group')) }),
+        ask({ kind: 'restore' }, { ...terms, at: 5, meeting: fault('hang') }),
+      ],
+      { focus: 1 },
+    ),
+  ),
+  rare(
+    'a rollback creates a policy again until that shows',
+    ['POST answered without effect', 'rollback of a deletion'],
+    [ask({ kind: 'delete' }, unlessKept(5)), fault('ignored')],
+    { softDelete: false },
+  ),
 ];
