@@ -259,7 +259,7 @@ test('a request that was approved before the probation began does not start', as
   await world.change('undo 2 --confirm-within 1h');
   expect(scheduled.text).toContain('This request has to be planned again');
   await world.pass(40 * MINUTE);
-  expect(scheduled.text).toMatch(/Stale[^]*Request #2 has changed the same policy/);
+  expect(scheduled.text).toMatch(/Stale[^]*Request #4 has changed the same policy/);
   expect((await world.click(requester, scheduled, 'Plan again')).reply.text).toContain(
     'Applying this keeps that too',
   );
