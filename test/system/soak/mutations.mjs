@@ -36,7 +36,7 @@ const MUTATIONS = {
     ['verify', "state: 'accepted'", "state: 'applied'"],
   ],
   'changes/apply/verify': [
-    ['another-wrote', 'await anotherWrote(core, request, id)', 'false'],
+    ['another-wrote', 'await laterWriter(core, request, item, id)', 'undefined'],
     [
       'settling-time',
       'reading.startedAt < (isOlder && isAccepted ? doubtUntil : (outcome.settlesAt ?? 0))',
@@ -47,7 +47,7 @@ const MUTATIONS = {
   'request/review/approval': [
     ['second-approver', 'people.size >= approvals', 'people.size > 0'],
     ['stricter-rules', 'current ?? plan', 'plan'],
-    ['adopted-authors', 'loosens(shown.whole)', 'false'],
+    ['adopted-authors', "effect !== 'none' && loosens(", 'false && loosens('],
   ],
   'request/steps/outcome': [
     ['hold-in-doubt', "(state === 'waiting' && now < doubtUntil)", 'false'],
@@ -70,7 +70,7 @@ const MUTATIONS = {
       'Object.assign(objectIn(probation) ?? fresh, { baseline: step.before })',
     ],
     ['keep-by-later-request', "effect !== 'none' && outcome.state === 'applied'", 'false'],
-    ['keep-the-rest', 'if (isKept) keepProbation(ledger, probation);', ''],
+    ['keep-the-rest', 'isKept && isInTime', 'false'],
     ['earlier-deadline', 'Math.min(probation.deadline, older.deadline)', 'probation.deadline'],
     ['former-deadline', 'own.formerDeadline ?? probation.deadline', 'probation.deadline'],
   ],
