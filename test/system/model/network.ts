@@ -3,8 +3,6 @@ import { MINUTE, SECOND } from '../../../src/runtime/clock';
 import { LOST, type Reply } from '../../../src/sandbox/server';
 import { patched } from '../../../src/sandbox/tenant/policies/store';
 
-import type { Simulation } from './simulation';
-
 /** A read is promised to be no more than a minute older than one before it. */
 const FURTHEST_STEP_BACK = 50 * SECOND;
 const NO_BODY = Buffer.from('null');
@@ -30,7 +28,7 @@ export class Network {
   lag = 0;
   private newestShown = -Infinity;
 
-  constructor(private readonly sim: Simulation) {}
+  constructor(private readonly sim) {}
 
   async call(url: string, init: RequestInit, { working, sending }): Promise<Response> {
     const { tenant, clock, oracle } = this.sim;

@@ -4,7 +4,6 @@ import { SAMPLE } from '../../../src/sandbox';
 import { excluded, LEGACY_CLIENTS, REPORT_ONLY, USERS, users, valueOf } from './facts';
 import type { Run } from './oracle/chronicle';
 import { judgeKeep } from './oracle/requests';
-import type { Simulation } from './simulation';
 
 const { people, groups } = SAMPLE;
 const STATES = { enable: 'enabled', disable: 'disabled', 'report-only': REPORT_ONLY };
@@ -27,7 +26,7 @@ function editFor(facts: string[], { edit, user }): string {
   return `--patch ${JSON.stringify({ conditions: { users: { includeUsers: ['All'], includeGroups: [] } } })}`;
 }
 
-function commandFor(sim: Simulation, change: any): string {
+function commandFor(sim, change: any): string {
   const policy = sim.policyId(change.policy);
   const facts = sim.oracle.current(policy);
   if (!facts && 'policy' in change) return `restore ${policy}`;
@@ -58,16 +57,13 @@ function commandFor(sim: Simulation, change: any): string {
 }
 
 /** Counts back through the requests that suit, or through all of them if none does. */
-function recent(sim: Simulation, back: number, suits: (run: Run) => unknown): Run | undefined {
+function recent(sim, back: number, suits: (run: Run) => unknown): Run | undefined {
   const all = [...sim.oracle.runs.values()].filter(({ ends }) => !ends).reverse();
   const pool = all.some(suits) ? all.filter(suits) : all;
   return pool[back % pool.length];
 }
 
-export async function ask(
-  sim: Simulation,
-  { change, at, confirmWithin, swapped, upTo, meeting, followedBy },
-) {
+export async function ask(sim, { change, at, confirmWithin, swapped, upTo, meeting, followedBy }) {
   const { oracle } = sim;
   const terms = [at && `--at +${at}m`, confirmWithin && `--confirm-within ${confirmWithin}m`];
   const text = [commandFor(sim, change), ...terms].filter(Boolean).join(' ');
@@ -99,21 +95,14 @@ function offeredOn({ status, alone, confirmWithin, kept, exclusion }: Run) {
   return confirmWithin && !kept ? 'keep' : exclusion ? 'end-exclusion' : 'approve';
 }
 
-export async function click(sim: Simulation, { verb, by, recent: back, digest, twice }) {
+export async function click(sim, { verb, by, recent: back, digest, twice }) {
   const run = recent(sim, back, () => true);
   if (!run) return;
   const sent = { current: run.digests.at(-1), first: run.digests[0], altered: 'f'.repeat(32) }[digest];
   await press(sim, run, verb === 'offered' ? offeredOn(run) : verb, people[by], sent, twice ? 2 : 1);
 }
 
-async function press(
-  sim: Simulation,
-  run: Run,
-  verb: string,
-  person,
-  digest = run.digests.at(-1),
-  times = 1,
-) {
+async function press(sim, run: Run, verb: string, person, digest = run.digests.at(-1), times = 1) {
   const { oracle } = sim;
   const { number, status } = run;
   const [isApprover, isOwn] = [oracle.approvers.has(person.id), run.authors.includes(person.id)];

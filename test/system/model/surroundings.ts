@@ -2,7 +2,6 @@
 import { SAMPLE } from '../../../src/sandbox';
 import { failure, LOST } from '../../../src/sandbox/server';
 import { USERS } from './facts';
-import type { Simulation } from './simulation';
 
 const { people, groups, roles } = SAMPLE;
 const WRITE_PERMISSION = 'Policy.ReadWrite.ConditionalAccess';
@@ -10,7 +9,7 @@ const WRITE_PERMISSION = 'Policy.ReadWrite.ConditionalAccess';
 const toggled = (list: string[], id: string) =>
   list.includes(id) ? list.filter((each) => each !== id) : [...list, id];
 
-export function editOutside(sim: Simulation, { edit, policy, user }) {
+export function editOutside(sim, { edit, policy, user }) {
   const { tenant, oracle } = sim;
   if (edit === 'break-glass') {
     const inFinance = !oracle.breakGlass.inFinance;
@@ -37,7 +36,7 @@ export function editOutside(sim: Simulation, { edit, policy, user }) {
   oracle.outside(id, before, tenant.policy(id));
 }
 
-function restoreOutside(sim: Simulation, id: string) {
+function restoreOutside(sim, id: string) {
   if (!sim.tenant.settings.softDelete) return;
   sim.trace(`portal: restore ${id}`);
   sim.oracle.outside(id, undefined, sim.tenant.addPolicy(sim.deleted.get(id)));
@@ -53,7 +52,7 @@ const REPLIES = {
   'new-location': failure(400, 'BadRequest', '1040: The named location does not exist.'),
 };
 
-export function injectFault(sim: Simulation, { on, fault, times }) {
+export function injectFault(sim, { on, fault, times }) {
   const isForWrites = ['ignored', 'refused', 'new-location'].includes(fault);
   if (on !== 'write' && isForWrites) return;
   sim.network.hangs = fault.startsWith('hang');
@@ -62,7 +61,7 @@ export function injectFault(sim: Simulation, { on, fault, times }) {
     sim.tenant.inject({ method, path, times, fault: REPLIES[fault] ?? fault });
 }
 
-export function setTrouble(sim: Simulation, what: string) {
+export function setTrouble(sim, what: string) {
   const { tenant, oracle } = sim;
   if (what.endsWith('role')) oracle.reached('role lost');
   Object.assign(tenant.settings, {

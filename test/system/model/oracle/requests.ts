@@ -1,13 +1,12 @@
 // Judges the writes that people asked for, and their decisions.
 import { difference, equal, loosens, minus, pathOf } from '../facts';
 import { type Change, MINUTE, type Run, type Step } from './chronicle';
-import type { Oracle } from './oracle';
 import { deadlineOf, type Reading, surelyDiffer, switchesOff, type Trial, wasShownTo } from './probations';
 
 const mayApproveOwn = ({ rules }: Oracle, run: Run) => rules.selfApproval && run.rules.selfApproval;
 
 /** By the stricter of the rules then and now, and counting only those who hold the role now. */
-export function hasApprovals(oracle: Oracle, run: Run): boolean {
+export function hasApprovals(oracle, run: Run): boolean {
   if (!oracle.approvers.has(run.requester) && run.requester !== oracle.helpdesk) return false;
   if (run.alone) return run.approvers.has(run.requester);
   const counts = (id: string) =>
@@ -24,7 +23,7 @@ export function keepsToItsFields({ before, after }: Change, known: string[], wan
   );
 }
 
-export function judgeStep(oracle: Oracle, step: Step, change: Change | undefined) {
+export function judgeStep(oracle, step: Step, change: Change | undefined) {
   const { run } = step;
   const { now, exclusions } = oracle;
   oracle.must(run.cleared && !run.calledOff, 'no write without its approval', run.number);
@@ -73,7 +72,7 @@ export function judgeStep(oracle: Oracle, step: Step, change: Change | undefined
 const authorsOf = (trials: Trial[]) => trials.flatMap(({ steps }) => steps.flatMap(({ run }) => run.authors));
 
 /** The card now says that `person` kept the change. */
-export function judgeKeep(oracle: Oracle, run: Run, person: string) {
+export function judgeKeep(oracle, run: Run, person: string) {
   const isOwnLoosening = (reading: Reading) => {
     const trials = [...reading.values()].filter(({ latest }) => latest === run);
     // By what is really in force, whatever the last write was meant to do.

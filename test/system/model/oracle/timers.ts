@@ -12,7 +12,6 @@ import {
 } from '../facts';
 import { type Change, MINUTE, type Run, type Step, type Version, WINDOW } from './chronicle';
 import { endOf } from './exclusions';
-import type { Oracle } from './oracle';
 import { mayDiffer, surelyDiffer, type Trial } from './probations';
 import { keepsToItsFields } from './requests';
 
@@ -22,7 +21,7 @@ const RECOVERY = 16 * MINUTE;
 const PROMPTLY = 3 * MINUTE;
 
 /** Whether `facts` are that version, with only temporary exclusions and a needed break-glass exclusion on top. */
-export function isAt(oracle: Oracle, id: string, facts: Facts, version: Version) {
+export function isAt(oracle, id: string, facts: Facts, version: Version) {
   const onTop = oracle.mayNeedBreakGlassEntry(facts) ? [BREAK_GLASS] : [];
   const now = oracle.exclusions.version(id, facts, null);
   const temporary = minus(facts, now.facts);
@@ -34,7 +33,7 @@ export function isAt(oracle: Oracle, id: string, facts: Facts, version: Version)
 }
 
 /** Whether the policy is no longer as the bot left it. `maybe`: the bot could not tell. */
-function portalEdit(oracle: Oracle, { id, steps }: Trial, facts: Facts): 'yes' | 'no' | 'maybe' {
+function portalEdit(oracle, { id, steps }: Trial, facts: Facts): 'yes' | 'no' | 'maybe' {
   const last = steps.at(-1)!;
   if (last.raced || last.effects.some(({ coveredUp }) => coveredUp)) return 'maybe';
   if (oracle.portalEdits(id, last.noted[0] - WINDOW - oracle.longestLag).length === 0) return 'no';
@@ -49,7 +48,7 @@ function onlySwitchesOff({ before, after }: Change) {
   return isOn(before) && !isOn(after) && difference(before, after).every((fact) => pathOf(fact) === 'state');
 }
 
-function judgeLateness(oracle: Oracle, step: Step, id: string, due: number) {
+function judgeLateness(oracle, step: Step, id: string, due: number) {
   if (step.received.length > 1) return;
   const excusedUntil = oracle.troubledAt(id) + RECOVERY;
   if (excusedUntil < oracle.now) oracle.reached('timer held to its time');
@@ -57,7 +56,7 @@ function judgeLateness(oracle: Oracle, step: Step, id: string, due: number) {
 }
 
 /** Entries that a timer takes out must be temporary ones whose time is up. */
-function judgeEnded(oracle: Oracle, id: string, facts: string[]) {
+function judgeEnded(oracle, id: string, facts: string[]) {
   const isOver = (grant: Run) => oracle.now >= endOf(grant, 'earliest');
   for (const fact of facts) {
     const { kind, grants } = oracle.exclusions.of(id, fact)!;
@@ -69,7 +68,7 @@ function judgeEnded(oracle: Oracle, id: string, facts: string[]) {
   }
 }
 
-export function judgeEnd(oracle: Oracle, step: Step, grant: Run, change: Change) {
+export function judgeEnd(oracle, step: Step, grant: Run, change: Change) {
   const { id, before, after } = change;
   const detail = { ends: grant.number, before, after };
   if (step.raced) {
@@ -90,7 +89,7 @@ export function judgeEnd(oracle: Oracle, step: Step, grant: Run, change: Change)
 }
 
 /** Returns the baseline that the write goes back to, if it does. */
-export function judgeRollback(oracle: Oracle, step: Step, change: Change): Version | undefined {
+export function judgeRollback(oracle, step: Step, change: Change): Version | undefined {
   const { id, before, after } = change;
   const detail = { ends: step.run.ends!.request, before, after };
   const readings = oracle.probations.readings();
@@ -161,7 +160,7 @@ export function judgeRollback(oracle: Oracle, step: Step, change: Change): Versi
 }
 
 /** The bot has done all that it will do about a policy's rollback. `of` is absent at the end of the history. */
-export function judgeOutcome(oracle: Oracle, id: string, of?: Run) {
+export function judgeOutcome(oracle, id: string, of?: Run) {
   const facts = oracle.current(id);
   const trials = oracle.probations.readings().map((reading) => reading.get(id));
   const isBack = ({ baseline }: Trial) =>
