@@ -40,7 +40,7 @@ export function followInProbations(
 
   if (effect === 'joins' && mayHaveLanded(outcome)) {
     const temporary = temporaryIn(planned, ledger.leases, plan.exclusion);
-    const probation = probationToJoin(ledger, holder, outcome.state === 'sent' && !outcome.detail);
+    const probation = probationToJoin(ledger, holder);
     const fresh = { kind: kindOf(step), id, preview: step.preview, baseline: step.before, written: [] };
     if (probation)
       arm(probation, objectIn(probation) ?? fresh, number, outcome, [
@@ -56,18 +56,10 @@ export function followInProbations(
   else if (isFinal(outcome)) alsoExcluding(object, outcome.lasting ?? []);
 }
 
-/**
- * The request's own probation, having taken in those that its card said it would join. None if it has been kept.
- * While Graph may still turn the write down it takes in only its object's, as two that are merged cannot be parted.
- */
-function probationToJoin(
-  ledger: Ledger,
-  holder: Probation | undefined,
-  isLeaving: boolean,
-): Probation | undefined {
+/** The request's own probation, having taken in the one that its object is in. None if it has been kept. */
+function probationToJoin(ledger: Ledger, holder?: Probation): Probation | undefined {
   const { request, now, timers } = ledger;
   const { number, plan, progress } = request;
-  const others = ledger.probations.filter((each) => each !== ledger.probation);
   let own = ledger.probation;
   if (own?.ending) return undefined;
   if (!own) {
@@ -76,12 +68,13 @@ function probationToJoin(
     own = { number: (progress.probation ??= ledger.nextNumber()), changes, deadline, objects: [] };
     timers.probations.push(own);
   }
-  const isShown = (other: Probation): boolean =>
-    !isLeaving && other.deadline > now && (shownOf(plan, requestsIn(other))?.effect ?? 'none') !== 'none';
-  for (const other of others.filter((each) => each === holder || isShown(each))) {
-    const summary = `Request #${number} joins ${sayRequests(requestsIn(other))}: they roll back together, as #${own.number}`;
-    ledger.audit('amended', summary, { request: other.number, policyIds: other.objects.map(({ id }) => id) });
-    takeIn(own, other);
+  if (holder && holder !== own) {
+    const summary = `Request #${number} joins ${sayRequests(requestsIn(holder))}: they roll back together, as #${own.number}`;
+    ledger.audit('amended', summary, {
+      request: holder.number,
+      policyIds: holder.objects.map(({ id }) => id),
+    });
+    takeIn(own, holder);
   }
   return own;
 }

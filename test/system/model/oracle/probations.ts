@@ -114,13 +114,7 @@ export class Probations {
           continue;
         }
         const latest = latestOf(step.run);
-        // Once any of it is written, it takes over every probation that its card names, unless that has run out.
-        const named = step.run.steps
-          .map(({ id }) => trials.get(id!))
-          .filter((met) => met && wasShownTo(step.run, met))
-          .filter((met) => deadlineOf(met!.latest, joinedBy).latest > step.noted.at(-1)!);
-        for (const met of [held, ...named])
-          if (met && latestOf(met.latest) !== latest) joinedBy.set(latestOf(met.latest), latest);
+        if (held && latestOf(held.latest) !== latest) joinedBy.set(latestOf(held.latest), latest);
         trials.set(id, {
           id,
           baseline: held?.baseline ?? step.was!,
