@@ -1,4 +1,7 @@
 import { lagsBehind } from '../../graph/mirror/read-lag';
+import { without } from '../../policy/change/diff';
+import { normalise } from '../../policy/fields/normalise';
+import { FIELDS } from '../../policy/fields/table';
 import { same } from '../../policy/json';
 import type { SavedPolicy } from '../../policy/policy';
 import type { ChangeRequest, Step } from '../../request/request';
@@ -127,11 +130,12 @@ async function remember(
 ): Promise<boolean> {
   const source: Source = { kind: 'bot', request: request.number, by: request.requester };
   const adapter = adapterFor(step);
-  const own = step.before && step.after ? adapter.differences(step.before, step.after) : [];
-  const isShared =
-    read !== null &&
-    step.action === 'update' &&
-    adapter.differences(step.after, read.policy).some((field) => !own.includes(field));
+  const own = step.after ? adapter.differences(step.before ?? normalise({}), step.after) : [];
+  const others = read && step.after ? without(adapter.differences(step.after, read.policy), own) : [];
+  // In a new policy, a setting that we do not know is one that Graph has filled in.
+  const isEdit = (field: string): boolean =>
+    step.before !== null || FIELDS.some(({ label }) => label === field);
+  const isShared = read !== null && step.after !== null && others.some(isEdit);
   const sightings = isShared
     ? [
         { id, read: { ...read, policy: step.after }, source },

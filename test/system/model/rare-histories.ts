@@ -350,4 +350,15 @@ export const RARE_HISTORIES: RareHistory[] = [
     [ask({ kind: 'delete' }, unlessKept(5)), fault('ignored')],
     { softDelete: false },
   ),
+  rare(
+    'a rollback does not delete a restored policy that was edited before the restore was verified',
+    ['rollback gave way to a portal edit'],
+    [
+      portal('delete'),
+      set('enable', { ...unlessKept(5), ...meeting('before-write', { kind: 'crash' }) }),
+      portal('user'),
+      portal('clients'),
+    ],
+    { focus: 2 },
+  ),
 ];
