@@ -122,6 +122,14 @@ export class Probations {
           latest,
         });
         for (const trial of trials.values()) trial.latest = latestOf(trial.latest);
+      } else if (event.kind === 'sent' && event.step.run.confirmWithin) {
+        // A step joins as it is sent. If it is turned down, that stands where the request has written something else.
+        const { run, id, replaces, was, becomes } = event.step;
+        const [held, latest] = [trials.get(replaces ?? id!), latestOf(run)];
+        const hasWritten = [...trials.values()].some(({ steps }) => steps.some((each) => each.run === run));
+        if (!held || !hasWritten || held.latest === latest || !mayDiffer(was!, becomes!)) continue;
+        joinedBy.set(held.latest, latest);
+        for (const trial of trials.values()) trial.latest = latestOf(trial.latest);
       }
     }
     return new Map(
