@@ -38,7 +38,7 @@ export async function reconcile(core: Core): Promise<boolean> {
       const due = dueIn(probation);
       for (const object of due)
         if (isProvisional(object.id)) await adoptIfShownLate(records, object, snapshot);
-      rollBack(ledger, probation, due);
+      rollBack(ledger, probation, due, (id) => snapshot.entry(id)?.policy);
     });
   }
   for (const seen of leases) {

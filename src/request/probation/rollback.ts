@@ -16,11 +16,16 @@ import {
 } from './probation';
 
 /** Starts a run for these objects. The ledger is that of the probation's latest request. */
-export function rollBack(ledger: Ledger, probation: Probation, due: readonly OnProbation[]): void {
+export function rollBack(
+  ledger: Ledger,
+  probation: Probation,
+  due: readonly OnProbation[],
+  lastKnown: (id: string) => Policy | undefined,
+): void {
   const { number, plan } = ledger.request;
-  // Created and then deleted, it is still to be deleted unless that is certain.
+  // One that was created and then deleted is looked at all the same: somebody may have restored it.
   const lastSeen = (object: OnProbation): Policy | null =>
-    object.baseline ? lastWritten(object) : (object.written.findLast(({ state }) => state)?.state ?? null);
+    lastWritten(object) ?? (object.baseline ? null : (lastKnown(object.id) ?? null));
   const steps = due
     .filter(({ id }) => !isProvisional(id))
     .flatMap((object) => stepBetween(object, lastSeen(object), object.baseline));

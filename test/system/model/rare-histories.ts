@@ -361,4 +361,15 @@ export const RARE_HISTORIES: RareHistory[] = [
     ],
     { focus: 2 },
   ),
+  rare(
+    'a rollback alerts if a policy that came and went in its probation is restored in the portal',
+    ['rollback gave way to a portal edit'],
+    [
+      ask({ kind: 'delete' }),
+      ask({ kind: 'restore' }, unlessKept(30)),
+      portal('state'),
+      ask({ kind: 'delete' }, unlessKept(30)),
+      portal('delete'),
+    ],
+  ),
 ];
