@@ -58,12 +58,16 @@ export class PolicyReader {
 
   /** The soft-deleted policies; none where the tenant does not offer soft delete. */
   async deleted(priority: Priority): Promise<SavedPolicy[]> {
+    return (await this.deletedIfOffered(priority)) ?? [];
+  }
+
+  async deletedIfOffered(priority: Priority): Promise<SavedPolicy[] | undefined> {
     try {
       return (await this.graph.list(this.call('/deletedItems/policies', priority, true))).map((raw) =>
         toSaved(raw, false),
       );
     } catch (error) {
-      if (isGraphFault(error, 'graph-not-found', 'graph-refused', 'graph-permission')) return [];
+      if (isGraphFault(error, 'graph-not-found', 'graph-refused', 'graph-permission')) return undefined;
       throw error;
     }
   }

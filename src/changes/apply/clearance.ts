@@ -8,7 +8,7 @@ import { Outdated } from '../../request/refusals';
 import type { ChangeRequest, Outcome, Step } from '../../request/request';
 import { bringBackStep, changesNothing } from '../../request/steps/build';
 import type { Move } from '../../request/steps/moves';
-import { isInDoubt } from '../../request/steps/outcome';
+import { isInDoubt, USUAL_LAG } from '../../request/steps/outcome';
 import { lastMomentFor, setbacksOf, subjectOf, type StepInProgress } from '../../request/steps/progress';
 import { explain } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';
@@ -57,12 +57,11 @@ export async function clear(
   if ('state' in aimed) return aimed;
 
   const { step } = aimed;
-  // A restore that has landed is gone from soft delete before it shows among the policies.
-  if (
-    step.action === 'create' &&
-    item.step.action === 'undelete' &&
-    isInDoubt(item.outcome, core.clock.now())
-  )
+  // A restore that has landed, ours or somebody's, is gone from soft delete before it shows among the policies.
+  const isGone = reading.hasSoftDelete && !reading.softDeleted.some(({ id }) => id === planned.policyId);
+  const shownBy = Math.max(request.progress.startAt ?? 0, item.outcome.sentAt ?? 0) + USUAL_LAG;
+  const mayBeBack = reading.startedAt < shownBy || isInDoubt(item.outcome, core.clock.now());
+  if (ends && step.action === 'create' && isGone && mayBeBack)
     return { state: 'waiting', pause: 'It is not yet known whether the policy has been restored.' };
   const namesakes = [...reading.objects, ...mirror.latest.policies].filter(
     ({ policy }) => step.action === 'create' && policy.displayName === step.after.displayName,

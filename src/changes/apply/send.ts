@@ -2,8 +2,9 @@ import { PolicyWriter } from '../../graph/policy-writer';
 import { GraphFault, isGraphFault } from '../../graph/transport/graph-fault';
 import type { ChangeRequest } from '../../request/request';
 import type { Move } from '../../request/steps/moves';
+import { USUAL_LAG } from '../../request/steps/outcome';
 import type { StepInProgress } from '../../request/steps/progress';
-import { MINUTE, SECOND } from '../../runtime/clock';
+import { SECOND } from '../../runtime/clock';
 import { explain } from '../../runtime/fault';
 import type { Core } from '../core';
 import { adapterFor } from '../kinds';
@@ -12,8 +13,6 @@ import { moveStep, putOff } from './outcomes';
 
 /** How long after a write has ended, one way or another, Graph is given to show it before it is sent again. */
 const SETTLING_TIME = 30 * SECOND;
-/** Sending an update twice does no harm. A create makes two policies. */
-const SETTLING_TIME_OF_A_CREATE = 2 * MINUTE;
 
 /** A new named location can take a while to become usable. */
 const SENDS_FOR_A_NEW_LOCATION = 6;
@@ -51,7 +50,8 @@ export async function send(
   // then knows by when this write has ended, even if this process is only slow.
   const signal = AbortSignal.timeout(timeout);
   const inFlightUntil = clock.now() + timeout;
-  const settling = step.action === 'create' ? SETTLING_TIME_OF_A_CREATE : SETTLING_TIME;
+  // Sending an update twice does no harm. A create makes two policies.
+  const settling = step.action === 'create' ? USUAL_LAG : SETTLING_TIME;
   const sent = await moveStep(core, request, item, {
     ...note,
     state: 'sent',

@@ -16,6 +16,8 @@ export interface Reading<T = SavedPolicy> {
   known: Snapshot;
   objects: T[];
   softDeleted: T[];
+  /** Soft delete was read, and the tenant has it. */
+  hasSoftDelete: boolean;
   /** By id, those that could not be read while the others could. */
   unread: Map<string | null, GraphFault>;
 }

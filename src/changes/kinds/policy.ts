@@ -38,9 +38,11 @@ async function read({ tenant, clock }: Core, steps: readonly StepInProgress[]): 
       ? policyId
       : [],
   );
-  const softDeleted =
-    (returning.length ? await orUnread(tenant.policies.deleted('write'), returning) : []) ?? [];
-  const begun = { startedAt: clock.now(), known: tenant.mirror.latest, softDeleted, unread };
+  const kept = returning.length
+    ? await orUnread(tenant.policies.deletedIfOffered('write'), returning)
+    : undefined;
+  const deleted = { softDeleted: kept ?? [], hasSoftDelete: kept !== undefined };
+  const begun = { startedAt: clock.now(), known: tenant.mirror.latest, ...deleted, unread };
   const needsBeta = steps.some(({ step }) => step.preview);
   const onlyId = steps.length === 1 ? steps[0]?.policyId : null;
   if (onlyId) {

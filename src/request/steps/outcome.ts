@@ -4,6 +4,8 @@ import type { Outcome } from '../request';
 
 /** Graph states no bound on how long a write may take to show. This is ours. */
 export const LONGEST_LAG = 10 * MINUTE;
+/** What is waited where waiting longer would do harm of its own. */
+export const USUAL_LAG = 2 * MINUTE;
 
 export function isFinal({ state }: Pick<Outcome, 'state'>): boolean {
   return !['waiting', 'sent', 'accepted'].includes(state);

@@ -372,4 +372,9 @@ export const RARE_HISTORIES: RareHistory[] = [
       portal('delete'),
     ],
   ),
+  rare(
+    'a rollback does not create a policy again that has just been restored in the portal',
+    ['restored in the portal'],
+    [ask({ kind: 'delete' }, unlessKept(5)), pass(4.5 * MINUTE), lag(110 * SECOND), portal('group')],
+  ),
 ];
