@@ -16,7 +16,7 @@ import { explain, Fault } from '../runtime/fault';
 import { Refusal } from '../runtime/refusal';
 import { count, someOf } from '../runtime/text/wording';
 import { APPROVALS_ADDRESS, WATCH_ADDRESS } from '../store/tables/posts';
-import { canBlockApps, coversOf } from './break-glass-watch';
+import { canBlockApps, coversOf } from './watch/break-glass';
 import { conversationCheck, timerCheck, type Finding, type Probe } from './self-check';
 
 export interface Diagnosis {

@@ -1,6 +1,6 @@
-import { sayBasis } from '../../insight/impact-summary';
-import { DirectoryReplay, scanSignIns, type Sample, type Scan } from '../../insight/sign-in-scan';
-import { findUnregistered, type Unregistered } from '../../insight/unregistered';
+import { sayBasis } from '../../insight/impact/summary';
+import { DirectoryReplay, scanSignIns, type Sample, type Scan } from '../../insight/impact/sign-in-scan';
+import { findUnregistered, type Unregistered } from '../../insight/impact/unregistered';
 import {
   blindSpots,
   concernsLegacyClients,

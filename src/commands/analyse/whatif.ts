@@ -1,6 +1,6 @@
 import { storedRequest } from '../../changes/amend';
 import { isGraphFault } from '../../graph/transport/graph-fault';
-import { sidesOf } from '../../insight/request-impact';
+import { sidesOf } from '../../insight/impact/request-impact';
 import { sayControls, sayState } from '../../policy/describe';
 import { sayDependency, stricterDependencies, type Dependency } from '../../policy/evaluate/dependencies';
 import { toEvaluateRequest } from '../../policy/evaluate/request-file';

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { HOW_TO_ADD_TERMS, TERMS_UNREADABLE } from '../../graph/directory/terms';
-import { mapReferences, rememberAnswers, type Question } from '../../insight/import-mapping';
-import { proposeImport, type Shipment } from '../../insight/import-plan';
-import { shipmentOf } from '../../insight/import-shipment';
+import { mapReferences, rememberAnswers, type Question } from '../../insight/import/mapping';
+import { proposeImport, type Shipment } from '../../insight/import/plan';
+import { shipmentOf } from '../../insight/import/shipment';
 import { foreignReferences, type ForeignReference } from '../../policy/files/mapping';
 import { readPolicyFiles } from '../../policy/files/read';
 import { NOUNS, type Reference } from '../../policy/names';

@@ -1,20 +1,20 @@
 // From policies in files to the steps that would bring them into this tenant.
-import type { Proposal } from '../changes/plan/proposal';
-import type { Snapshot } from '../graph/mirror/snapshot';
-import { without } from '../policy/change/diff';
-import { withoutExclusionsOf } from '../policy/change/selectors';
-import type { FilePolicy } from '../policy/files/file-policy';
-import { keyOf, mapPolicy, type Mapping, type UsedReference } from '../policy/files/mapping';
-import { same } from '../policy/json';
-import type { NamedLocation } from '../policy/named-location';
-import { NOUNS } from '../policy/names';
-import { contentHash, type Policy, type SavedPolicy } from '../policy/policy';
-import { inStartingState, remarksOn } from '../policy/rules/judge';
-import { excludes } from '../request/lease/lease';
-import type { Plan, Step } from '../request/request';
-import { changesNothing, createStep, updateStep } from '../request/steps/build';
-import { groupBy } from '../runtime/group-by';
-import { count, someOf } from '../runtime/text/wording';
+import type { Proposal } from '../../changes/plan/proposal';
+import type { Snapshot } from '../../graph/mirror/snapshot';
+import { without } from '../../policy/change/diff';
+import { withoutExclusionsOf } from '../../policy/change/selectors';
+import type { FilePolicy } from '../../policy/files/file-policy';
+import { keyOf, mapPolicy, type Mapping, type UsedReference } from '../../policy/files/mapping';
+import { same } from '../../policy/json';
+import type { NamedLocation } from '../../policy/named-location';
+import { NOUNS } from '../../policy/names';
+import { contentHash, type Policy, type SavedPolicy } from '../../policy/policy';
+import { inStartingState, remarksOn } from '../../policy/rules/judge';
+import { excludes } from '../../request/lease/lease';
+import type { Plan, Step } from '../../request/request';
+import { changesNothing, createStep, updateStep } from '../../request/steps/build';
+import { groupBy } from '../../runtime/group-by';
+import { count, someOf } from '../../runtime/text/wording';
 
 /** What was read from the files, in a form that can be stored while questions are answered. */
 export interface Shipment {

@@ -1,18 +1,18 @@
 // Who would be asked for a method that they have not registered. The sign-in log shows them as merely challenged.
-import type { Core } from '../changes/core';
-import { isGraphFault } from '../graph/transport/graph-fault';
-import type { Priority } from '../graph/transport/paced-queue';
-import { enforcedDirection } from '../policy/change/direction';
-import { coverageOf, type Maybe, type Person } from '../policy/coverage';
-import { and, not, some } from '../policy/evaluate/conditions/maybe';
-import { ifOn, type Edit, type Gap } from '../policy/evaluate/replay/blind-spots';
-import { acceptedBy, needsCustomStrength, requirementsOf } from '../policy/evaluate/replay/methods';
-import type { Strengths } from '../policy/evaluate/strengths';
-import { membershipsNeeded } from '../policy/evaluate/replay/replay';
-import { isGuid, isObject, listAt, same, type Json } from '../policy/json';
-import type { Policy } from '../policy/policy';
-import { explain } from '../runtime/fault';
-import { count, shorten, someOf } from '../runtime/text/wording';
+import type { Core } from '../../changes/core';
+import { isGraphFault } from '../../graph/transport/graph-fault';
+import type { Priority } from '../../graph/transport/paced-queue';
+import { enforcedDirection } from '../../policy/change/direction';
+import { coverageOf, type Maybe, type Person } from '../../policy/coverage';
+import { and, not, some } from '../../policy/evaluate/conditions/maybe';
+import { ifOn, type Edit, type Gap } from '../../policy/evaluate/replay/blind-spots';
+import { acceptedBy, needsCustomStrength, requirementsOf } from '../../policy/evaluate/replay/methods';
+import type { Strengths } from '../../policy/evaluate/strengths';
+import { membershipsNeeded } from '../../policy/evaluate/replay/replay';
+import { isGuid, isObject, listAt, same, type Json } from '../../policy/json';
+import type { Policy } from '../../policy/policy';
+import { explain } from '../../runtime/fault';
+import { count, shorten, someOf } from '../../runtime/text/wording';
 
 const MOST_PAGES = 50;
 const MOST_MEMBERS = 50_000;

@@ -1,14 +1,14 @@
-import type { Core } from '../changes/core';
-import { isGraphFault } from '../graph/transport/graph-fault';
-import type { Priority } from '../graph/transport/paced-queue';
-import type { Person } from '../policy/coverage';
-import type { Gap } from '../policy/evaluate/replay/blind-spots';
-import { membershipsNeeded, Replay } from '../policy/evaluate/replay/replay';
-import type { Impact } from '../policy/evaluate/replay/tally';
-import { asText, isGuid, type JsonObject } from '../policy/json';
-import type { Policy } from '../policy/policy';
-import { DAY } from '../runtime/clock';
-import { shorten, someOf } from '../runtime/text/wording';
+import type { Core } from '../../changes/core';
+import { isGraphFault } from '../../graph/transport/graph-fault';
+import type { Priority } from '../../graph/transport/paced-queue';
+import type { Person } from '../../policy/coverage';
+import type { Gap } from '../../policy/evaluate/replay/blind-spots';
+import { membershipsNeeded, Replay } from '../../policy/evaluate/replay/replay';
+import type { Impact } from '../../policy/evaluate/replay/tally';
+import { asText, isGuid, type JsonObject } from '../../policy/json';
+import type { Policy } from '../../policy/policy';
+import { DAY } from '../../runtime/clock';
+import { shorten, someOf } from '../../runtime/text/wording';
 
 export interface Scan {
   days: number;

@@ -1,11 +1,11 @@
 // What of a set of files can be brought into a tenant, and what cannot.
-import { entriesOf, withEntries } from '../policy/fields/contents';
-import { FIELDS } from '../policy/fields/table';
-import { isContextSlot, unknownValuesIn } from '../policy/fields/unresolved';
-import type { FilePolicy } from '../policy/files/file-policy';
-import { passedOver, type Reading } from '../policy/files/read';
-import { shorten, someOf } from '../runtime/text/wording';
-import type { Shipment } from './import-plan';
+import { entriesOf, withEntries } from '../../policy/fields/contents';
+import { FIELDS } from '../../policy/fields/table';
+import { isContextSlot, unknownValuesIn } from '../../policy/fields/unresolved';
+import type { FilePolicy } from '../../policy/files/file-policy';
+import { passedOver, type Reading } from '../../policy/files/read';
+import { shorten, someOf } from '../../runtime/text/wording';
+import type { Shipment } from './plan';
 
 export function shipmentOf(reading: Reading): Shipment {
   const { names, locations } = reading;

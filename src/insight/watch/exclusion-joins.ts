@@ -1,12 +1,12 @@
 // The words for people who have joined an excluded group or role.
-import { excludedBy } from '../graph/directory/memberships-named';
-import type { NameBook } from '../graph/directory/name-book';
-import { listAt } from '../policy/json';
-import type { Reference } from '../policy/names';
-import type { SavedPolicy } from '../policy/policy';
-import type { Notice } from '../request/notice';
-import { count, shorten, someOf } from '../runtime/text/wording';
-import type { TrailEntry } from '../store/tables/audit';
+import { excludedBy } from '../../graph/directory/memberships-named';
+import type { NameBook } from '../../graph/directory/name-book';
+import { listAt } from '../../policy/json';
+import type { Reference } from '../../policy/names';
+import type { SavedPolicy } from '../../policy/policy';
+import type { Notice } from '../../request/notice';
+import { count, shorten, someOf } from '../../runtime/text/wording';
+import type { TrailEntry } from '../../store/tables/audit';
 
 interface Exclusion {
   /** As in `the group "Sales"`. */

@@ -1,12 +1,12 @@
 // Which object in this tenant each reference in a set of files stands for.
-import type { Core } from '../changes/core';
-import { isGraphFault } from '../graph/transport/graph-fault';
-import { referencesIn } from '../policy/fields/contents';
-import { keyOf, type ForeignReference, type Mapping } from '../policy/files/mapping';
-import type { Reference } from '../policy/names';
-import { chunks } from '../runtime/chunks';
-import type { Candidate } from '../runtime/refusal';
-import type { NoteKey } from '../store/tables/notes';
+import type { Core } from '../../changes/core';
+import { isGraphFault } from '../../graph/transport/graph-fault';
+import { referencesIn } from '../../policy/fields/contents';
+import { keyOf, type ForeignReference, type Mapping } from '../../policy/files/mapping';
+import type { Reference } from '../../policy/names';
+import { chunks } from '../../runtime/chunks';
+import type { Candidate } from '../../runtime/refusal';
+import type { NoteKey } from '../../store/tables/notes';
 
 /** What people have answered on the mapping card, so that nothing is asked twice. */
 const ANSWERS: NoteKey<Record<string, string>> = { key: 'import-answers' };

@@ -1,29 +1,29 @@
 // The impact line on an approval card.
-import { amend } from '../changes/amend';
-import type { Core } from '../changes/core';
-import type { Account } from '../graph/directory/people';
-import { isGraphFault } from '../graph/transport/graph-fault';
-import { combine, enforcedDirection } from '../policy/change/direction';
-import { servicesBehind } from '../policy/evaluate/dependencies';
+import { amend } from '../../changes/amend';
+import type { Core } from '../../changes/core';
+import type { Account } from '../../graph/directory/people';
+import { isGraphFault } from '../../graph/transport/graph-fault';
+import { combine, enforcedDirection } from '../../policy/change/direction';
+import { servicesBehind } from '../../policy/evaluate/dependencies';
 import {
   blindSpots,
   concernsLegacyClients,
   ifOn,
   isBeyondReplay,
   type Gap,
-} from '../policy/evaluate/replay/blind-spots';
-import { Replay } from '../policy/evaluate/replay/replay';
-import type { Scenario } from '../policy/evaluate/scenario';
-import { whatIf } from '../policy/evaluate/verdict';
-import { APP_IDS } from '../policy/fields/well-known';
-import { asText, type JsonObject } from '../policy/json';
-import type { Policy, SavedPolicy } from '../policy/policy';
-import type { ChangeRequest, ImpactLine } from '../request/request';
-import { markImpact, takeImpact } from '../request/review/findings';
-import { stepsOf } from '../request/steps/progress';
-import { explain } from '../runtime/fault';
-import { someOf } from '../runtime/text/wording';
-import { sayBasis, sayGaps, saySummary } from './impact-summary';
+} from '../../policy/evaluate/replay/blind-spots';
+import { Replay } from '../../policy/evaluate/replay/replay';
+import type { Scenario } from '../../policy/evaluate/scenario';
+import { whatIf } from '../../policy/evaluate/verdict';
+import { APP_IDS } from '../../policy/fields/well-known';
+import { asText, type JsonObject } from '../../policy/json';
+import type { Policy, SavedPolicy } from '../../policy/policy';
+import type { ChangeRequest, ImpactLine } from '../../request/request';
+import { markImpact, takeImpact } from '../../request/review/findings';
+import { stepsOf } from '../../request/steps/progress';
+import { explain } from '../../runtime/fault';
+import { someOf } from '../../runtime/text/wording';
+import { sayBasis, sayGaps, saySummary } from './summary';
 import { DirectoryReplay, scanSignIns } from './sign-in-scan';
 import { findUnregistered } from './unregistered';
 

@@ -1,12 +1,12 @@
 // What a request does to the whole tenant, for the head of its card.
-import { amend } from '../changes/amend';
-import type { Core } from '../changes/core';
-import { compare } from '../policy/analysis/compare';
-import { effectOn } from '../policy/analysis/effect';
-import { targetsWorkloads } from '../policy/change/selectors';
-import { same } from '../policy/json';
-import { inSlices } from '../runtime/work';
-import { censusFor, strengthsOf } from './facts';
+import { amend } from '../../changes/amend';
+import type { Core } from '../../changes/core';
+import { compare } from '../../policy/analysis/compare';
+import { effectOn } from '../../policy/analysis/effect';
+import { targetsWorkloads } from '../../policy/change/selectors';
+import { same } from '../../policy/json';
+import { inSlices } from '../../runtime/work';
+import { censusFor, strengthsOf } from '../facts';
 import { sidesOf, type Sides } from './request-impact';
 
 /** With no head counts every membership is allowed for. That cannot pause, so it is kept small. */

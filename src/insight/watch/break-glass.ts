@@ -1,17 +1,17 @@
-import { breakGlassGroups, readBreakGlassAccount } from '../access/break-glass';
-import type { Core } from '../changes/core';
-import type { Account } from '../graph/directory/people';
-import { isGraphFault } from '../graph/transport/graph-fault';
-import { targetsWorkloads } from '../policy/change/selectors';
-import { exposureTo, type Protected } from '../policy/lockout';
-import { ENABLED, type SavedPolicy } from '../policy/policy';
-import { withoutLeased } from '../request/lease/lease';
-import type { Notice } from '../request/notice';
-import { explain } from '../runtime/fault';
-import { Refusal } from '../runtime/refusal';
-import { someOf } from '../runtime/text/wording';
-import type { NoteKey } from '../store/tables/notes';
-import { APPROVALS_ADDRESS, WATCH_ADDRESS } from '../store/tables/posts';
+import { breakGlassGroups, readBreakGlassAccount } from '../../access/break-glass';
+import type { Core } from '../../changes/core';
+import type { Account } from '../../graph/directory/people';
+import { isGraphFault } from '../../graph/transport/graph-fault';
+import { targetsWorkloads } from '../../policy/change/selectors';
+import { exposureTo, type Protected } from '../../policy/lockout';
+import { ENABLED, type SavedPolicy } from '../../policy/policy';
+import { withoutLeased } from '../../request/lease/lease';
+import type { Notice } from '../../request/notice';
+import { explain } from '../../runtime/fault';
+import { Refusal } from '../../runtime/refusal';
+import { someOf } from '../../runtime/text/wording';
+import type { NoteKey } from '../../store/tables/notes';
+import { APPROVALS_ADDRESS, WATCH_ADDRESS } from '../../store/tables/posts';
 
 const ALERTED: NoteKey<string[]> = { key: 'break-glass-alerted' };
 

@@ -1,12 +1,12 @@
 // Joining an excluded group or role takes a person out of a policy, and shows in no policy.
-import type { Core } from '../changes/core';
-import { EXCLUDED_EVERY } from '../graph/directory/census';
-import { excludedBy } from '../graph/directory/memberships-named';
-import type { Roll } from '../graph/directory/register';
-import type { Notice } from '../request/notice';
-import type { Records } from '../store/store';
-import type { NoteKey } from '../store/tables/notes';
-import { APPROVALS_ADDRESS, WATCH_ADDRESS } from '../store/tables/posts';
+import type { Core } from '../../changes/core';
+import { EXCLUDED_EVERY } from '../../graph/directory/census';
+import { excludedBy } from '../../graph/directory/memberships-named';
+import type { Roll } from '../../graph/directory/register';
+import type { Notice } from '../../request/notice';
+import type { Records } from '../../store/store';
+import type { NoteKey } from '../../store/tables/notes';
+import { APPROVALS_ADDRESS, WATCH_ADDRESS } from '../../store/tables/posts';
 import { exclusionsNamed, joinAuditEntry, joinNotice, type Join } from './exclusion-joins';
 
 const WATCHED: NoteKey<string[]> = { key: 'exclusions-watched' };

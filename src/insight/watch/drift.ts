@@ -1,10 +1,10 @@
 // Changes made outside the bot: reporting them, and finding out who made them.
-import type { Core } from '../changes/core';
-import type { LoggedEdit } from '../graph/logs';
-import { isGraphFault } from '../graph/transport/graph-fault';
-import { DAY, HOUR, MINUTE, SECOND } from '../runtime/clock';
-import { WATCH_ADDRESS, type PostContent } from '../store/tables/posts';
-import type { Source, Version } from '../store/tables/versions';
+import type { Core } from '../../changes/core';
+import type { LoggedEdit } from '../../graph/logs';
+import { isGraphFault } from '../../graph/transport/graph-fault';
+import { DAY, HOUR, MINUTE, SECOND } from '../../runtime/clock';
+import { WATCH_ADDRESS, type PostContent } from '../../store/tables/posts';
+import type { Source, Version } from '../../store/tables/versions';
 
 /** How far a log entry's time may be from the policy's own timestamp. */
 const SAME_MOMENT = 15 * SECOND;

@@ -1,8 +1,8 @@
 // The words for a replay's figures. What is not known comes first, and then no figure of zero is given.
-import type { Gap } from '../policy/evaluate/replay/blind-spots';
-import { isMuchUnknown, sayAmount, type Impact } from '../policy/evaluate/replay/tally';
-import { sayShortTime } from '../runtime/text/time';
-import { count, someOf } from '../runtime/text/wording';
+import type { Gap } from '../../policy/evaluate/replay/blind-spots';
+import { isMuchUnknown, sayAmount, type Impact } from '../../policy/evaluate/replay/tally';
+import { sayShortTime } from '../../runtime/text/time';
+import { count, someOf } from '../../runtime/text/wording';
 import type { Sample } from './sign-in-scan';
 
 export function sayGaps(gaps: readonly Gap[]): string {
