@@ -1,8 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { SECOND } from '../../runtime/clock';
 import { Faults } from '../faults';
-import { isObject, parseBody } from '../json';
+import { copy, isObject, parseBody } from '../json';
 import { failure, type Incoming, LOST, type Reply } from '../server';
+import { AUDIT_ROUTES } from './routes/audit';
+import { LOCATION_ROUTES } from './routes/locations';
+import type { Change } from './store';
 import { DIRECTORY_ROUTES } from './routes/objects';
 import { LOG_ROUTES } from './routes/logs';
 import type { Login } from './login';
@@ -10,7 +13,7 @@ import { POLICY_ROUTES } from './routes/policies';
 import { Refusal } from './errors';
 import type { TenantState } from './routes/route';
 
-const ROUTES = [...POLICY_ROUTES, ...DIRECTORY_ROUTES, ...LOG_ROUTES];
+const ROUTES = [...POLICY_ROUTES, ...LOCATION_ROUTES, ...AUDIT_ROUTES, ...DIRECTORY_ROUTES, ...LOG_ROUTES];
 const CONDITIONAL_ACCESS = '/identity/conditionalAccess/';
 const LIMITS = [
   { prefix: CONDITIONAL_ACCESS, calls: 1, withinMs: 900 },
@@ -29,8 +32,10 @@ export interface Call {
   body: unknown;
   /** 0 if the call has had no answer. */
   status: number;
-  /** Whether it wrote a policy. */
+  /** Whether it wrote a policy or a named location. */
   tookEffect: boolean;
+  /** What it wrote, if it took effect. */
+  change?: Change;
   /** Whether it came inside a $batch, and so was no round trip of its own. */
   batched: boolean;
 }
@@ -126,7 +131,7 @@ export class Graph {
   }
 
   private serve(call: Call, { url, headers }: Incoming): Reply {
-    const { settings, store } = this.tenant;
+    const { settings, store, locations } = this.tenant;
     const route = ROUTES.find(({ method, path }) => method === call.method && path.test(call.path));
     if (!route) return failure(400, 'BadRequest', `The sandbox does not serve ${call.method} ${call.path}.`);
 
@@ -144,13 +149,14 @@ export class Graph {
       return failure(403, 'AccessDenied', 'Your tenant is not licensed for this feature.');
     }
     try {
-      const writes = store.changes.length;
+      const [policyWrites, locationWrites] = [store.changes.length, locations.changes.length];
       const id = decodeURIComponent(route.path.exec(call.path)?.[1] ?? '');
       const reply = route.serve(
         { url, headers, id, body: call.body, beta: call.version === 'beta' },
         this.tenant,
       );
-      call.tookEffect = store.changes.length > writes;
+      const change = store.changes[policyWrites] ?? locations.changes[locationWrites];
+      if (change) Object.assign(call, { tookEffect: true, change: copy(change) });
       return reply;
     } catch (error) {
       if (error instanceof Refusal) return error.reply;

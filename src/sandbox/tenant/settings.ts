@@ -2,12 +2,16 @@ import { MINUTE } from '../../runtime/clock';
 
 /** How the tenant behaves. Any of it may be changed while it runs. */
 export interface Settings {
-  /** Policy reads see the state of this long ago. */
+  /** Reads of policies and named locations see the state of this long ago. */
   readLagMs: number;
   /** How long a write takes to reach the directory audit log. */
   auditDelayMs: number;
   /** How long a new named location stays unusable in policies. */
   locationDelayMs: number;
+  /** How long PATCH answers 404 for a new named location. */
+  locationPatchDelayMs: number;
+  /** How long a named location still cannot be deleted after it was last trusted or named by a policy. */
+  locationReleaseMs: number;
   throttle: boolean;
   /** The most rows in a page. Unset, it is 1,000 for sign-ins and policies and 100 for the rest. */
   pageSize: number | undefined;
@@ -34,6 +38,8 @@ export const defaultSettings = (): Settings => ({
   readLagMs: 0,
   auditDelayMs: MINUTE / 2,
   locationDelayMs: 0,
+  locationPatchDelayMs: 0,
+  locationReleaseMs: 0,
   throttle: true,
   pageSize: undefined,
   truncateAtTop: false,

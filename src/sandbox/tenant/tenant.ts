@@ -8,6 +8,7 @@ import { sampleSignIns } from '../sample/sign-ins';
 import { type Incoming, LOST, type Reply } from '../server';
 import { Directory, type Entry, type Person, personOf } from './directory';
 import { type Call, Graph, type Injection } from './graph';
+import { type Location, LocationStore } from './locations/store';
 import { Login } from './login';
 import type { Policy } from './policies/policy';
 import { patched, PolicyStore } from './policies/store';
@@ -19,13 +20,21 @@ const PORTAL_ADMIN = SAMPLE.people.approver2;
 /** A display name, or properties in Graph's form. */
 type NewObject = string | (Json & { displayName: string });
 
+const fieldsOf = (given: NewObject): Exclude<NewObject, string> =>
+  typeof given === 'string' ? { displayName: given } : given;
+
+function existing<T>(object: T | undefined, id: string): T {
+  if (!object) throw new Error(`The tenant has no policy or named location ${id}.`);
+  return object;
+}
+
 /** A simulated Entra tenant, with the controls that a test needs. It opens no socket. */
 export class Tenant {
   readonly settings = defaultSettings();
   readonly directory = new Directory(SAMPLE_DIRECTORY);
   readonly login = new Login(this.settings, (appId) => blocksApp(this.store.all(), appId, this.directory));
-  private readonly clock: Clock;
   private readonly store: PolicyStore;
+  private readonly places: LocationStore;
   private readonly graph: Graph;
   private signIns: readonly Json[] | undefined;
   private readonly methods = new Map<string, readonly string[] | null>();
@@ -45,9 +54,13 @@ export class Tenant {
     const log = (): readonly Json[] =>
       (this.signIns ??=
         signIns === false ? [] : sampleSignIns(clock.now(), store.initial, new Directory(SAMPLE_DIRECTORY)));
-    this.clock = clock;
+    const locations = new LocationStore(clock, directory);
+    this.places = locations;
     this.store = store;
-    this.graph = new Graph({ clock, settings, directory, store, signIns: log, methods }, this.login);
+    this.graph = new Graph(
+      { clock, settings, directory, store, locations, signIns: log, methods },
+      this.login,
+    );
   }
 
   async handle(request: Incoming): Promise<Reply> {
@@ -89,9 +102,13 @@ export class Tenant {
     return this.graph.calls;
   }
 
-  /** The calls that changed a policy, whatever their caller was told. */
+  /** The calls that changed a policy or a named location, whatever their caller was told. */
   writes(): Call[] {
     return this.calls.filter((call) => call.tookEffect);
+  }
+
+  locationWrites(): Call[] {
+    return this.writes().filter(({ path }) => path.includes('/namedLocations'));
   }
 
   inject(injection: Injection): void {
@@ -123,6 +140,14 @@ export class Tenant {
     return policy && copy(policy);
   }
 
+  locations(): Location[] {
+    return copy(this.places.all());
+  }
+
+  location(idOrName: string): Location | undefined {
+    return this.locations().find(({ id, displayName }) => id === idOrName || displayName === idOrName);
+  }
+
   // Edits made in the portal. They are not checked, and the audit log names the person.
 
   addPolicy(json: object, by = PORTAL_ADMIN): Policy {
@@ -130,11 +155,24 @@ export class Tenant {
   }
 
   editPolicy(id: string, patch: Json, by = PORTAL_ADMIN): Policy {
-    return copy(this.store.save(patched(this.existing(id), patch), by));
+    return copy(this.store.save(patched(existing(this.policy(id), id), patch), by));
   }
 
   deletePolicy(id: string, by = PORTAL_ADMIN): void {
-    this.store.delete(this.existing(id), by);
+    this.store.delete(existing(this.policy(id), id), by);
+  }
+
+  /** A country location if `countriesAndRegions` is given, else one of `ipRanges`. */
+  addLocation(location: NewObject, by = PORTAL_ADMIN): Location {
+    return copy(this.places.save(this.places.adopt(fieldsOf(location)), by));
+  }
+
+  editLocation(id: string, patch: Json, by = PORTAL_ADMIN): Location {
+    return copy(this.places.save({ ...existing(this.location(id), id), ...copy(patch) }, by));
+  }
+
+  deleteLocation(id: string, by = PORTAL_ADMIN): void {
+    this.places.delete(existing(this.location(id), id), by);
   }
 
   addUser(user: NewObject): Person {
@@ -150,20 +188,9 @@ export class Tenant {
     return this.add(app, appEntry);
   }
 
-  /** A country location if `countriesAndRegions` is given, else one of `ipRanges`. */
-  addLocation(location: NewObject): Entry {
-    const countries = typeof location === 'object' && 'countriesAndRegions' in location;
-    return this.add(location, (id, displayName) => ({
-      '@odata.type': `#microsoft.graph.${countries ? 'country' : 'ip'}NamedLocation`,
-      id,
-      displayName,
-      createdDateTime: new Date(this.clock.now()).toISOString(),
-      ...(countries ? { includeUnknownCountriesAndRegions: false } : { isTrusted: false, ipRanges: [] }),
-    }));
-  }
-
   removeObject(id: string): void {
-    this.directory.remove(id);
+    if (this.places.get(id)) this.deleteLocation(id);
+    else this.directory.remove(id);
   }
 
   addMember(groupId: string, memberId: string): void {
@@ -193,13 +220,7 @@ export class Tenant {
   }
 
   private add(given: NewObject, defaults: (id: string, name: string) => Entry): Entry {
-    const fields = typeof given === 'string' ? { displayName: given } : given;
+    const fields = fieldsOf(given);
     return this.directory.add({ ...defaults(guid(`object ${++this.added}`), fields.displayName), ...fields });
-  }
-
-  private existing(id: string): Policy {
-    const policy = this.policy(id);
-    if (!policy) throw new Error(`The tenant has no policy ${id}.`);
-    return policy;
   }
 }

@@ -9,7 +9,15 @@ import { checkManagedChange, checkPolicy, checkReferences, isManaged, needsBeta 
 import { checkSchema, merge, withDefaults } from '../policies/schema';
 import { patched, toPolicy } from '../policies/store';
 import { badRequest, found, numbered } from '../errors';
-import { type GraphRequest, type Route, type TenantState, wantsLateEnums } from './route';
+import {
+  deletedFrom,
+  type GraphRequest,
+  route,
+  type Route,
+  type Serve,
+  type TenantState,
+  wantsLateEnums,
+} from './route';
 import { whatIfFacts } from '../policies/what-if';
 
 const READ = [['Policy.Read.All']];
@@ -22,8 +30,6 @@ const LATE_MEMBERS: unknown[] = ['linux', 'riskRemediation'];
 const CONTEXTS = [
   { id: 'c1', displayName: 'Sensitive data', description: 'Sample context', isAvailable: true },
 ];
-
-type Serve = Route['serve'];
 
 /** A policy as this request reads it. */
 function present(policy: Policy, request: GraphRequest, { settings }: TenantState): Json {
@@ -117,10 +123,7 @@ function checkRoom({ store, settings }: TenantState): void {
   }
 }
 
-function deleted({ store, settings }: TenantState): Policy[] {
-  if (!settings.softDelete) throw badRequest("Resource not found for the segment 'deletedItems'.");
-  return store.deleted();
-}
+const deleted = ({ store, settings }: TenantState): Policy[] => deletedFrom(store, settings);
 
 /** When grant controls are sent with a single control, Graph stores OR whatever the operator was. */
 function withStoredOperator(policy: Policy, sent: Json): Policy {
@@ -195,15 +198,6 @@ const evaluate: Serve = (request, tenant) => {
 
 const seen = ({ store, settings }: TenantState): Policy[] => store.seen(settings.readLagMs);
 
-const route = (method: string, path: string, needs: string[][], serve: Serve): Route => ({
-  method,
-  path: new RegExp(
-    `^${path.startsWith('/') ? '' : '/identity/conditionalAccess/'}${path.replace('{id}', '([^/]+)')}$`,
-  ),
-  needs,
-  serve,
-});
-
 export const POLICY_ROUTES: Route[] = [
   route('GET', 'policies', READ, (request, tenant) => listOf(seen(tenant), request, tenant)),
   route('GET', 'policies/{id}', READ, (request, tenant) =>
@@ -218,9 +212,6 @@ export const POLICY_ROUTES: Route[] = [
   ),
   route('POST', 'deletedItems/policies/{id}/restore', DELETE, restore),
   route('POST', 'evaluate', [['Policy.Read.All', 'Policy.Read.ConditionalAccess']], evaluate),
-  route('GET', 'namedLocations', READ, (request, { directory, settings }) =>
-    page(directory.all('NamedLocation'), request, settings),
-  ),
   route('GET', 'authenticationContextClassReferences', READ_CONTEXTS, (request, { settings }) =>
     page(CONTEXTS, request, settings),
   ),

@@ -2,14 +2,18 @@ import type { Clock } from '../../../runtime/clock';
 import type { Json } from '../../json';
 import type { Reply } from '../../server';
 import type { Directory } from '../directory';
+import { badRequest } from '../errors';
+import type { LocationStore } from '../locations/store';
 import type { PolicyStore } from '../policies/store';
 import type { Settings } from '../settings';
+import type { Store, Stored } from '../store';
 
 export interface TenantState {
   clock: Clock;
   settings: Settings;
   directory: Directory;
   store: PolicyStore;
+  locations: LocationStore;
   signIns(): readonly Json[];
   /** By user id, where it differs from the sample. Null for someone whom the report does not list yet. */
   methods: ReadonlyMap<string, readonly string[] | null>;
@@ -30,6 +34,23 @@ export interface Route {
   /** Every inner list must be met, by any one of its permissions. */
   needs: string[][];
   serve(request: GraphRequest, tenant: TenantState): Reply;
+}
+
+export type Serve = Route['serve'];
+
+/** A path without a leading slash is under Conditional Access. */
+export const route = (method: string, path: string, needs: string[][], serve: Serve): Route => ({
+  method,
+  path: new RegExp(
+    `^${path.startsWith('/') ? '' : '/identity/conditionalAccess/'}${path.replace('{id}', '([^/]+)')}$`,
+  ),
+  needs,
+  serve,
+});
+
+export function deletedFrom<T extends Stored>(store: Store<T>, { softDelete }: Settings): T[] {
+  if (!softDelete) throw badRequest("Resource not found for the segment 'deletedItems'.");
+  return store.deleted();
 }
 
 export const wantsLateEnums = ({ headers }: GraphRequest): boolean =>
