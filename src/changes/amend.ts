@@ -63,7 +63,7 @@ async function timersFor(records: Records, { number, plan }: ChangeRequest): Pro
   const ended =
     plan.confirmWithin === undefined || isOpenOne ? undefined : await records.probations.of(number);
   const [leases, lastNumber] = [await records.leases.open(), await records.requests.lastNumber()];
-  return { probations: ended ? [...probations, ended] : probations, leases, lastNumber };
+  return { probations: ended ? [...probations, ended] : probations, leases, fences: await records.fences.all(), lastNumber };
 }
 
 /** Stores the audit rows, notifications and runs that a ledger has gathered. */
@@ -98,6 +98,7 @@ async function storeTimers(records: Records, before: Timers, after: Timers): Pro
   for (const probation of probations) await records.probations.save(probation);
   for (const lease of leases)
     await (lease.grants.length ? records.leases.save(lease) : records.leases.remove(lease));
+  if (JSON.stringify(after.fences) !== JSON.stringify(before.fences)) await records.fences.save(after.fences);
   if (after.lastNumber > before.lastNumber) await records.requests.useNumbersUpTo(after.lastNumber);
 
   const wereOrAre = [

@@ -1,6 +1,7 @@
 import { breakGlassGroups } from '../access/break-glass';
 import { ProtectedIdentities } from '../access/protected';
 import type { Account } from '../graph/directory/people';
+import { isPolicy, type Content } from '../policy/content';
 import { listAt } from '../policy/json';
 import { byKind, exposureTo, type Exposure, type Protected } from '../policy/lockout';
 import { ENABLED, type Policy } from '../policy/policy';
@@ -55,10 +56,11 @@ export class Guard {
     return (await this.exposures([policy])).flatMap(({ covered, deliberate }) => (deliberate ? [] : covered));
   }
 
-  private async exposures(policies: readonly (Policy | null)[]): Promise<Exposed[]> {
+  private async exposures(policies: readonly (Content | null)[]): Promise<Exposed[]> {
     const exposed: Exposed[] = [];
     for (const policy of policies) {
-      if (policy?.state !== ENABLED) continue;
+      // Whom a policy covers is judged wherever they are, so no location can lock them out.
+      if (!isPolicy(policy) || policy.state !== ENABLED) continue;
       const accounts = await this.read();
       const identities = await this.identities.from(policy);
       if (exposureTo(policy, identities).covered.length === 0) continue;

@@ -20,9 +20,10 @@ const PHRASINGS: readonly [pattern: string, replacement: string][] = [
   [String.raw`exclude\s${WORDS}\sfrom\s${WORDS}\s(for(?=\s\d)|until)\s`, 'exclude $1 --from $2 --$3 '],
   [String.raw`([\w-]{1,30})\s(?:--help|-h)$`, 'help $1'],
   [
-    String.raw`(?:list|show)\s(?:me\s)?(?:all\s|the\s|my\s)?(?:open\s)?(templates|requests|backups|exclusions)$`,
+    String.raw`(?:list|show)\s(?:me\s)?(?:all\s|the\s|my\s)?(?:open\s)?(?:named\s)?(templates|requests|backups|exclusions|locations|trips)$`,
     '$1',
   ],
+  [String.raw`(help\s)?location\s(create|update|delete)(?=\s|$)`, '$1location-$2'],
   [String.raw`show me\s`, 'show '],
   [String.raw`(?:turn|switch) on\s`, 'enable '],
   [String.raw`(?:turn|switch) off\s`, 'disable '],

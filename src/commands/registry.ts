@@ -11,10 +11,13 @@ import { edit, update } from './change/update';
 import type { Command } from './command';
 import { endExclusion, exclusions, extend, requestExtension } from './exclusions/in-force';
 import { exclude, exclusionForm } from './exclusions/start';
+import { travel } from './exclusions/travel';
 import { backup, backups } from './go-back/backup';
 import { history } from './go-back/history';
 import { restore } from './go-back/restore';
 import { reverse, undo } from './go-back/undo';
+import { createLocation, deleteLocation, updateLocation } from './locations/change';
+import { location, locations } from './locations/look';
 import { list } from './look/list';
 import { refresh } from './look/refresh';
 import { show } from './look/show';
@@ -40,7 +43,8 @@ const under = (topic: string, commands: Command[]): Command[] =>
 export const COMMANDS: readonly Command[] = [
   ...under('Look', [list, show, refresh]),
   ...under('Change', [templates, create, update, enable, disable, reportOnly, deletePolicy, replace]),
-  ...under('Requests and exclusions', [requests, cancel, exclude, exclusions]),
+  ...under('Named locations', [locations, location, createLocation, updateLocation, deleteLocation]),
+  ...under('Requests and exclusions', [requests, cancel, exclude, travel, exclusions]),
   ...under('Know before you approve', [whatif, impact, gaps, check]),
   ...under('Go back', [history, restore, undo, backup, backups]),
   ...under('Files and records', [exportCommand, importCommand, audit]),

@@ -50,11 +50,11 @@ export class CatalogReader {
     }
   }
 
-  /** Locations, and whichever other kinds the policies use. One that fails stays as it was. */
+  /** Whichever kinds the policies use, but for locations, which the mirror reads itself. One that fails stays as it was. */
   async update(previous: Catalog, policies: readonly Policy[], priority: Priority): Promise<Catalog> {
     const used = policies.flatMap(referencesIn).map(({ kind }) => kind);
     let catalog = previous;
-    for (const kind of new Set(['location', ...used].filter(isCatalogKind))) {
+    for (const kind of new Set(used.filter(isCatalogKind).filter((each) => each !== 'location'))) {
       try {
         catalog = { ...catalog, [kind]: await this.read(kind, priority) };
       } catch (error) {

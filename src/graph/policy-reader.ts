@@ -1,6 +1,8 @@
+import type { Content, Kind } from '../policy/content';
 import { normalise } from '../policy/fields/normalise';
 import { asText, isObject, type JsonObject } from '../policy/json';
-import type { SavedPolicy } from '../policy/policy';
+import { toLocation, type Location } from '../policy/location/location';
+import type { Saved, SavedPolicy } from '../policy/policy';
 import { POLICY_PERMISSION } from './permissions';
 import { unreadable, type Call, type Graph } from './transport/client';
 import { isGraphFault } from './transport/graph-fault';
@@ -8,6 +10,7 @@ import { route } from './transport/odata';
 import type { PacedQueue, Priority } from './transport/paced-queue';
 
 export const CONDITIONAL_ACCESS = '/identity/conditionalAccess';
+export const COLLECTIONS: Record<Kind, string> = { policy: '/policies', location: '/namedLocations' };
 
 /** Graph allows one call a second; the margin is for calls that travel at different speeds. */
 export const CONDITIONAL_ACCESS_GAP = 1030;
@@ -53,16 +56,19 @@ export class PolicyReader {
     }
   }
 
-  /** The soft-deleted policies; none where the tenant does not offer soft delete. */
-  async deleted(priority: Priority): Promise<SavedPolicy[]> {
-    return (await this.deletedIfOffered(priority)) ?? [];
+  async locations(priority: Priority): Promise<Saved<Location>[]> {
+    return (await this.collection(COLLECTIONS.location, priority)).map(toSavedLocation);
   }
 
-  async deletedIfOffered(priority: Priority): Promise<SavedPolicy[] | undefined> {
+  /** The soft-deleted objects of a kind; none where the tenant does not offer soft delete. */
+  async deleted(priority: Priority, kind: Kind = 'policy'): Promise<Saved<Content>[]> {
+    return (await this.deletedIfOffered(priority, kind)) ?? [];
+  }
+
+  async deletedIfOffered(priority: Priority, kind: Kind = 'policy'): Promise<Saved<Content>[] | undefined> {
     try {
-      return (await this.graph.list(this.call('/deletedItems/policies', priority, true))).map((raw) =>
-        toSaved(raw, false),
-      );
+      const all = await this.graph.list(this.call(`/deletedItems${COLLECTIONS[kind]}`, priority, true));
+      return all.map((raw) => (kind === 'policy' ? toSaved(raw, false) : toSavedLocation(raw)));
     } catch (error) {
       if (isGraphFault(error, 'graph-not-found', 'graph-refused', 'graph-permission')) return undefined;
       throw error;
@@ -99,12 +105,18 @@ export class PolicyReader {
 function toSaved(raw: JsonObject, preview: boolean): SavedPolicy {
   if (typeof raw.id !== 'string' || !isObject(raw.conditions))
     throw unreadable('a policy with no id or conditions');
+  return { id: raw.id, policy: normalise(raw), ...timesOf(raw), preview };
+}
+
+function toSavedLocation(raw: JsonObject): Saved<Location> {
+  if (typeof raw.id !== 'string') throw unreadable('a named location with no id');
+  return { id: raw.id.toLowerCase(), policy: toLocation(raw), ...timesOf(raw), preview: false };
+}
+
+function timesOf(raw: JsonObject): Pick<SavedPolicy, 'changedAt' | 'createdAt'> {
   const changedAt = Date.parse(asText(raw.modifiedDateTime ?? raw.createdDateTime));
   return {
-    id: raw.id,
-    policy: normalise(raw),
     changedAt: Number.isNaN(changedAt) ? null : changedAt,
     createdAt: Date.parse(asText(raw.createdDateTime)) || undefined,
-    preview,
   };
 }

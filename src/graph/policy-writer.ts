@@ -1,7 +1,8 @@
 import { patchBetween } from '../policy/change/patch';
-import type { Step } from '../request/request';
+import { same, type JsonObject } from '../policy/json';
+import { isPolicyStep, kindOf, type Step } from '../request/request';
 import { WRITE_PERMISSIONS } from './permissions';
-import { CONDITIONAL_ACCESS } from './policy-reader';
+import { COLLECTIONS, CONDITIONAL_ACCESS } from './policy-reader';
 import type { Call, Graph } from './transport/client';
 import { isGraphFault } from './transport/graph-fault';
 import { route } from './transport/odata';
@@ -20,7 +21,7 @@ export class PolicyWriter {
     await this.queue.turn('write');
   }
 
-  /** Sends once, and never again by itself. Returns the id of a policy that it created. */
+  /** Sends once, and never again by itself. Returns the id of an object that it created. */
   async write(step: Step, signal: AbortSignal): Promise<string | undefined> {
     const permission = WRITE_PERMISSIONS.join(' and ');
     const sending = this.graph.send({ ...callFor(step), permission, signal });
@@ -40,21 +41,26 @@ export class PolicyWriter {
 }
 
 function callFor(step: Step): Omit<Call, 'permission'> {
-  const beta = step.preview;
+  const [beta, collection] = [step.preview, COLLECTIONS[kindOf(step)]];
   if (step.action === 'create')
-    return { method: 'POST', path: `${CONDITIONAL_ACCESS}/policies`, beta, body: step.after };
-  const policy = route`/policies/${step.policyId}`;
+    return { method: 'POST', path: CONDITIONAL_ACCESS + collection, beta, body: step.after };
+  const object = collection + route`/${step.policyId}`;
   switch (step.action) {
     case 'update':
       return {
         method: 'PATCH',
-        path: CONDITIONAL_ACCESS + policy,
+        path: CONDITIONAL_ACCESS + object,
         beta,
-        body: patchBetween(step.before, step.after),
+        body: isPolicyStep(step) ? patchBetween(step.before, step.after) : locationPatch(step.before, step.after),
       };
     case 'delete':
-      return { method: 'DELETE', path: CONDITIONAL_ACCESS + policy, beta };
+      return { method: 'DELETE', path: CONDITIONAL_ACCESS + object, beta };
     case 'undelete':
-      return { method: 'POST', path: `${CONDITIONAL_ACCESS}/deletedItems${policy}/restore`, beta: true };
+      return { method: 'POST', path: `${CONDITIONAL_ACCESS}/deletedItems${object}/restore`, beta: true };
   }
+}
+
+/** Graph keeps what is left out, replaces a list that is sent, and needs the type each time. */
+function locationPatch(before: JsonObject, after: JsonObject): JsonObject {
+  return Object.fromEntries(Object.entries(after).filter(([key, value]) => key === '@odata.type' || !same(value, before[key])));
 }

@@ -8,11 +8,15 @@ export const DAILY_RETENTION = 90 * DAY;
 
 export function takeBackup(
   { store, clock }: Core,
-  { policies, status }: Snapshot,
+  snapshot: Snapshot,
   by?: Actor,
 ): Promise<Backup> {
-  const entries = policies.map(({ id, version }) => ({ policyId: id, version }));
-  return store.backups.add({ takenAt: clock.now(), by, incomplete: status.incomplete === true }, entries);
+  // A fence that came back with a restore would never come down.
+  const [policies = [], locations = []] = [snapshot.policies, snapshot.locations].map((all) =>
+    all.filter(({ id }) => !snapshot.isFence(id)).map(({ id, version }) => ({ policyId: id, version })),
+  );
+  const details = { takenAt: clock.now(), by, incomplete: snapshot.status.incomplete === true, locations: locations.length };
+  return store.backups.add(details, [...policies, ...locations]);
 }
 
 /** Takes the daily backup when one is due. None is taken, and none thrown away, while Graph cannot be read. */

@@ -1,5 +1,6 @@
 import type { Core } from '../changes/core';
 import { membershipsIn } from '../graph/directory/memberships-named';
+import { isPolicy } from '../policy/content';
 
 /** Keeps this instance's census up with every group and role that a policy or an open request names. */
 export async function takeCensus({ store, tenant, log }: Core): Promise<void> {
@@ -14,7 +15,7 @@ export async function takeCensus({ store, tenant, log }: Core): Promise<void> {
     ...mirror.latest.policies.map(({ policy }) => policy),
     ...steps.flatMap(({ before, after }) => [before, after]),
   ].flatMap((policy) =>
-    policy ? [...membershipsIn(policy, 'include'), ...membershipsIn(policy, 'exclude')] : [],
+    isPolicy(policy) ? [...membershipsIn(policy, 'include'), ...membershipsIn(policy, 'exclude')] : [],
   );
   const earlier = census.problem;
   await census.refreshIfDue(wanted);

@@ -1,5 +1,7 @@
-import { asText, isObject, listAt, type JsonObject } from './json';
+import { asText, type JsonObject } from './json';
+import { BY_GPS, countriesOf, rangesOf } from './location/location';
 
+/** A named location as the evaluator reads it. */
 export interface NamedLocation {
   id: string;
   name: string;
@@ -23,15 +25,14 @@ export function isFullList(locations: readonly NamedLocation[]): boolean {
 
 /** From Graph's namedLocation. */
 export function toNamedLocation(raw: JsonObject): NamedLocation {
-  const ranges = Array.isArray(raw.ipRanges) ? raw.ipRanges.filter(isObject) : undefined;
   return {
     id: asText(raw.id).toLowerCase(),
     name: asText(raw.displayName),
-    kind: ranges ? 'ip' : Array.isArray(raw.countriesAndRegions) ? 'country' : 'other',
+    kind: Array.isArray(raw.ipRanges) ? 'ip' : Array.isArray(raw.countriesAndRegions) ? 'country' : 'other',
     trusted: raw.isTrusted === true,
-    ranges: ranges?.map((range) => asText(range.cidrAddress)) ?? [],
-    countries: listAt(raw, 'countriesAndRegions'),
+    ranges: rangesOf(raw),
+    countries: countriesOf(raw),
     includesUnknownCountries: raw.includeUnknownCountriesAndRegions === true,
-    byGps: raw.countryLookupMethod === 'authenticatorAppGps',
+    byGps: raw.countryLookupMethod === BY_GPS,
   };
 }

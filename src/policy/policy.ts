@@ -14,10 +14,10 @@ export interface Policy extends JsonObject {
   state: string;
 }
 
-/** A policy as the tenant holds it. */
-export interface SavedPolicy {
+/** A policy, or a named location, as the tenant holds it. */
+export interface Saved<T> {
   id: string;
-  policy: Policy;
+  policy: T;
   /** Graph's modifiedDateTime, or else createdDateTime, in milliseconds. */
   changedAt: number | null;
   /** Graph's createdDateTime, where the policy comes straight from a read. */
@@ -25,6 +25,8 @@ export interface SavedPolicy {
   /** Only Graph's beta endpoint can read or write it. */
   preview: boolean;
 }
+
+export type SavedPolicy = Saved<Policy>;
 
 export function contentHash(value: Json): string {
   return createHash('sha256').update(canonical(value)).digest('hex').slice(0, 32);

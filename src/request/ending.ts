@@ -1,7 +1,9 @@
+import { leasesOn } from './lease/lease';
 import type { Ledger } from './ledger';
 import { opening, type Notice } from './notice';
 import type { Actor, ChangeRequest, EndStatus, Plan } from './request';
-import { resultOfRun } from './steps/progress';
+import { mayHaveLanded } from './steps/outcome';
+import { resultOfRun, stepsOf } from './steps/progress';
 
 /** Closes a request and tells its requester. */
 export function end(ledger: Ledger, status: EndStatus, note?: string, by?: Actor): void {
@@ -11,11 +13,17 @@ export function end(ledger: Ledger, status: EndStatus, note?: string, by?: Actor
   progress.ending = { at: now, by, note };
   for (const outcome of progress.outcomes) delete outcome.setback;
   if (progress.impact === 'wanted' || progress.impact?.outdated) delete progress.impact;
+  // A trip has its lease before anything is sent, and its fence comes down once that is gone.
+  for (const { policyId, outcome } of plan.exclusion ? stepsOf(request) : [])
+    for (const lease of mayHaveLanded(outcome) ? [] : leasesOn(ledger.leases, policyId))
+      lease.grants = lease.grants.filter((grant) => grant.request !== request.number);
   ledger.audit(status, [plan.title, note].filter(Boolean).join('. '), { actor: by });
 
   const abandonedPreview = plan.approvals === 0 && status === 'expired' && progress.approvals.length === 0;
   // People have been told of whatever called a run off.
-  if (progress.outcomes.every(({ calledOff }) => calledOff)) return;
+  if (plan.ends && progress.outcomes.every(({ calledOff }) => calledOff)) return;
+  // The trip's own card tells of its fence.
+  if (plan.ends?.kind === 'fence') return;
   if (plan.ends) ledger.tell('everyone', outcomeNotice(request));
   else if (by?.id !== requester.id && !abandonedPreview) ledger.tell('requester', outcomeNotice(request));
 }
@@ -23,7 +31,7 @@ export function end(ledger: Ledger, status: EndStatus, note?: string, by?: Actor
 function outcomeNotice(request: ChangeRequest): Notice {
   const { number, status, plan, progress } = request;
   const { by, note } = progress.ending ?? {};
-  const [tone, words] = OUTCOMES[status] ?? ['neutral', status];
+  const [tone, words] = OUTCOMES[plan.accepts && status === 'applied' ? 'recorded' : status] ?? ['neutral', status];
   const offers = opening(plan.ends?.request ?? number);
   const lines = [plan.title, ...(note ? [note] : [])];
   if (!plan.ends)
@@ -44,6 +52,7 @@ function outcomeNotice(request: ChangeRequest): Notice {
 
 const OUTCOMES: Partial<Record<string, [Notice['tone'], string]>> = {
   applied: ['good', 'was applied and verified'],
+  recorded: ['good', 'was approved and recorded'],
   rejected: ['attention', 'was rejected'],
   cancelled: ['neutral', 'was cancelled'],
   expired: ['warning', 'has expired'],
@@ -59,5 +68,5 @@ const RUN_RESULTS = {
 };
 
 export function nameOfRun({ request, kind }: NonNullable<Plan['ends']>): string {
-  return kind === 'rollback' ? `The rollback of request #${request}` : `The end of exclusion #${request}`;
+  return `${{ rollback: 'The rollback of request', exclusion: 'The end of exclusion', fence: 'The fence of trip' }[kind]} #${request}`;
 }

@@ -5,6 +5,7 @@ import type { Notice } from './notice';
 import { requestsIn, type Probation } from './probation/probation';
 import type { ChangeRequest, Plan } from './request';
 import { freshProgress, stepsOf } from './steps/progress';
+import type { Fence } from './trip/fence';
 
 interface Message {
   /** `everyone`: where it was asked for, and where approvers look. */
@@ -16,6 +17,7 @@ interface Message {
 export interface Timers {
   probations: Probation[];
   leases: Lease[];
+  fences: Fence[];
   /** Requests and timers are numbered in one sequence. */
   lastNumber: number;
 }

@@ -1,4 +1,8 @@
 // A change request as it is stored. `plan` and `progress` are JSON columns: add optional fields only.
+import type { Direction } from '../policy/change/direction';
+import { isLocation, isPolicy, type Content, type Kind } from '../policy/content';
+import type { Json } from '../policy/json';
+import type { Location } from '../policy/location/location';
 import type { Policy } from '../policy/policy';
 import type { Address } from './address';
 
@@ -12,21 +16,54 @@ export const OPEN_STATUSES = ['pending', 'approved', 'applying'] as const;
 export type EndStatus = 'applied' | 'rejected' | 'cancelled' | 'expired' | 'stale' | 'failed';
 export type Status = (typeof OPEN_STATUSES)[number] | EndStatus;
 
-/** The kinds of object that the bot writes. Each has an adapter in src/changes/kinds. */
-export type Kind = 'policy';
+/** A policy whose meaning a location's step changes. */
+export interface Moved {
+  name: string;
+  state: string;
+  blocks: boolean;
+  direction: Direction;
+}
 
-/** One object before and after. With no `kind` it is a policy. `preview` sends it through Graph's beta endpoint. */
-export type Step = { kind?: Kind; preview: boolean } & (
-  | { action: 'create'; policyId: null; before: null; after: Policy; replaces?: string }
-  | { action: 'undelete'; policyId: string; before: null; after: Policy }
-  | { action: 'update'; policyId: string; before: Policy; after: Policy }
-  | { action: 'delete'; policyId: string; before: Policy; after: null }
+/**
+ * One object before and after. With no `kind` it is a policy. `policyId` is the id of an object of any kind, since stored
+ * plans have that name for it.
+ */
+export type Step<T extends Content = Content> = {
+  kind?: Kind;
+  /** It goes through Graph's beta endpoint. */
+  preview: boolean;
+  /** The other objects that give it its meaning, each with a hash of what it held when this was planned. */
+  dependsOn?: Record<string, string>;
+  moves?: Moved[];
+} & (
+  | {
+      action: 'create';
+      policyId: null;
+      before: null;
+      after: T;
+      replaces?: string;
+      /** The id by which later steps name it, until Graph has given one. */
+      standIn?: string;
+    }
+  | { action: 'undelete'; policyId: string; before: null; after: T }
+  | { action: 'update'; policyId: string; before: T; after: T }
+  | { action: 'delete'; policyId: string; before: T; after: null }
 );
 
 export interface Exclusion {
   user: Actor;
   /** It ends at a fixed time, or this long after it takes effect. */
   end: { at: number } | { after: number };
+  /** It is a trip: a fence keeps the policy's rules on the person everywhere but in these countries. */
+  countries?: string[];
+}
+
+/** That a check's findings are intended, as far as they reach now. */
+export interface Acceptance {
+  check: string;
+  findings: string[];
+  extent: Json;
+  until: number;
 }
 
 /** A probation that a request touches, as its card shows it. */
@@ -54,6 +91,8 @@ export interface Plan {
   at?: number;
   confirmWithin?: number;
   exclusion?: Exclusion;
+  /** It has no steps: its last approval records this, and nothing is written to the tenant. */
+  accepts?: Acceptance;
   /** Everyone who asked for it, now or in a request that was planned again. Absent: the requester alone. */
   authors?: Actor[];
   probations?: ProbationShown[];
@@ -62,7 +101,14 @@ export interface Plan {
   /** Goes up each time that approvers have to look again. */
   edition?: number;
   /** Set on the run of a timer. Each step is aimed afresh from the probation or lease that `request` set. */
-  ends?: { request: number; kind: 'exclusion' | 'rollback'; also?: number[] };
+  ends?: {
+    request: number;
+    kind: 'exclusion' | 'rollback' | 'fence';
+    also?: number[];
+    /** For a fence: its task's key, and the policy that it stands in for. */
+    task?: string;
+    of?: string;
+  };
   warnings: string[];
   /** Policies that were asked for and are not among the steps, with the reason. */
   leftOut: { name: string; why: string }[];
@@ -103,6 +149,8 @@ export interface Outcome {
   doubtUntil?: number;
   /** It is sent no more, and only waits for that doubt to pass. */
   givenUp?: boolean;
+  /** For a trip's step: its lease has been stored, so that its fence goes up. */
+  fencing?: boolean;
   /** It failed, yet Graph may hold some of it. */
   uncertain?: boolean;
 }
@@ -173,10 +221,18 @@ export function isOpen(request: ChangeRequest): boolean {
   return OPEN_STATUSES.some((status) => status === request.status);
 }
 
-export function policyOf(step: Step): Policy {
+export function policyOf<T extends Content>(step: Step<T>): T {
   return step.action === 'delete' ? step.before : step.after;
 }
 
-export function kindOf({ kind = 'policy' }: Step): Kind {
-  return kind;
+export function kindOf(step: Step): Kind {
+  return isPolicyStep(step) ? 'policy' : 'location';
+}
+
+export function isPolicyStep(step: Step): step is Step<Policy> {
+  return isPolicy(policyOf(step));
+}
+
+export function isLocationStep(step: Step): step is Step<Location> {
+  return isLocation(policyOf(step));
 }

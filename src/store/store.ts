@@ -6,6 +6,7 @@ import { migrate } from './migrations/migrate';
 import { Audit } from './tables/audit';
 import { Backups } from './tables/backups';
 import { Counters } from './tables/counters';
+import { Fences } from './tables/fences';
 import { Leases } from './tables/leases';
 import { MirrorEntries } from './tables/mirror-entries';
 import { Notes } from './tables/notes';
@@ -19,6 +20,7 @@ export class Records {
   readonly requests: Requests;
   readonly probations: Probations;
   readonly leases: Leases;
+  readonly fences: Fences;
   readonly audit: Audit;
   readonly posts: Posts;
   readonly versions: Versions;
@@ -31,6 +33,7 @@ export class Records {
     this.requests = new Requests(scope);
     this.probations = new Probations(scope);
     this.leases = new Leases(scope);
+    this.fences = new Fences(scope);
     this.audit = new Audit(scope);
     this.posts = new Posts(scope);
     this.versions = new Versions(scope);

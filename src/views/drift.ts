@@ -1,11 +1,14 @@
 import type { Core } from '../changes/core';
-import { sayState } from '../policy/describe';
+import { isLocation, KIND_NOUNS, kindOfContent } from '../policy/content';
+import { withDependencies } from '../changes/review/dependence';
+import type { Step } from '../request/request';
 import { excludes, wasInForce } from '../request/lease/lease';
 import { sayTime } from '../runtime/text/time';
 import type { Source, Version } from '../store/tables/versions';
-import { differenceFacts, fact, pagedFacts, policyFacts, type Fact } from './layouts/facts';
+import { differenceFacts, contentFacts, fact, pagedFacts, type Fact } from './layouts/facts';
 import { withLeasesMarked } from './marks';
 import { effectText } from './request/card';
+import { movedFacts } from './request/steps';
 import { button, type View } from './view';
 
 export function sayAuthor(source: Source): string {
@@ -30,9 +33,9 @@ export async function versionFacts(
   );
   const names = withLeasesMarked(await tenant.names.of(before, after), leases, zone);
   if (before && after) return { facts: differenceFacts(before, after, names, 'What changed'), previous };
-  const [policy, heading] = after ? [after, 'The new policy'] : [before, 'What was deleted'];
+  const [policy, heading] = after ? [after, `The new ${KIND_NOUNS[kindOfContent(after)][0]}`] : [before, 'What was deleted'];
   return {
-    facts: policy ? [fact(heading, 'State', sayState(policy)), ...policyFacts(policy, names, heading)] : [],
+    facts: policy ? contentFacts(policy, names, heading) : [],
     previous,
   };
 }
@@ -41,14 +44,17 @@ export async function driftView(core: Core, version: Version): Promise<View> {
   const { policyId, number, name, policy, source, seenAt } = version;
   const { facts, previous } = await versionFacts(core, version, 'UTC');
   const before = previous?.policy ?? null;
-  const what = `${policy ? (before ? 'Changed' : 'Created') : 'Deleted'} outside Portcullis`;
+  const verb = policy ? (before ? 'Changed' : 'Created') : 'Deleted';
+  const what = `${isLocation(policy ?? before) ? `Named location ${verb.toLowerCase()}` : verb} outside Portcullis`;
+  const made = { action: policy ? (before ? 'update' : 'undelete') : 'delete', policyId, before, after: policy, preview: false } as Step;
+  const steps = withDependencies({ steps: (policy ?? before) ? [made] : [] }, core.tenant.mirror.latest);
   const which = { subject: policyId, version: number };
-  const { sections, pager } = pagedFacts(facts, { command: 'history', data: which, page: 1 });
+  const { sections, pager } = pagedFacts([...facts, ...movedFacts(steps)], { command: 'history', data: which, page: 1 });
   const changedAt = source.kind === 'outside' ? source.changedAt : null;
   const data = {
     banner: { style: 'warning', text: what },
     title: name,
-    effect: effectText([{ before, after: policy }]),
+    effect: effectText(steps),
     facts: [
       fact('', 'By', sayAuthor(source)),
       fact('', changedAt ? 'When' : 'Noticed', sayTime(changedAt ?? seenAt, 'UTC')),

@@ -8,7 +8,7 @@ export async function nextDueAt({ requests, probations, leases }: Records, now: 
     ...(await leases.open()).flatMap((lease) => [
       endOfLease(lease),
       lastGrantOf(lease).remindAt ?? Infinity,
-      ...lease.grants.map(({ keepBy }) => keepBy ?? Infinity),
+      ...lease.grants.flatMap(({ keepBy, endsAt }) => [keepBy ?? Infinity, endsAt]),
     ]),
   ];
   return Math.min((await requests.nextDueAt()) ?? Infinity, ...timers.filter((at) => at > now));

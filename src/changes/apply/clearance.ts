@@ -1,24 +1,26 @@
 // The last look before a write: is this step still the one that was approved?
 import { lagsBehind } from '../../graph/mirror/read-lag';
 import { without } from '../../policy/change/diff';
+import { differences, KIND_NOUNS, type Content } from '../../policy/content';
 import { same } from '../../policy/json';
-import type { SavedPolicy } from '../../policy/policy';
+import type { Saved } from '../../policy/policy';
 import { temporaryIn } from '../../request/lease/lease';
 import { headOf, isOver } from '../../request/probation/probation';
 import { Outdated } from '../../request/refusals';
-import type { ChangeRequest, Outcome, Step } from '../../request/request';
+import { kindOf, policyOf, type ChangeRequest, type Outcome, type Step } from '../../request/request';
 import { bringBackStep, changesNothing } from '../../request/steps/build';
 import type { Move } from '../../request/steps/moves';
-import { isInDoubt, USUAL_LAG } from '../../request/steps/outcome';
+import { prerequisitesOf, withMadeIds } from '../../request/steps/order';
+import { isFinal, isInDoubt, USUAL_LAG } from '../../request/steps/outcome';
 import { lastMomentFor, setbacksOf, subjectOf, type StepInProgress } from '../../request/steps/progress';
 import { explain } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';
 import type { Core } from '../core';
 import { Guard } from '../guard';
-import { adapterFor } from '../kinds';
 import { objectIn, type Reading } from '../kinds/adapter';
 import { judge } from '../review/assessment';
 import { aimTimer } from '../timers/aim';
+import { aimFence, aimTrip } from '../timers/trips';
 
 export type Cleared = { step: Step } & Pick<
   Outcome,
@@ -36,15 +38,19 @@ export async function clear(
   const { mirror } = core.tenant;
   const { ends, steps } = request.plan;
   const planned = steps[item.index] ?? item.step;
+  const [noun] = KIND_NOUNS[kindOf(planned)];
+  const held = heldUpBy(request, item);
+  if (held) return held;
   const current = objectIn(reading, subjectOf(planned));
   if (planned.policyId) {
     if (lagsBehind(current, mirror.latest.entry(planned.policyId), core.clock.now()))
-      return { state: 'waiting', pause: 'Graph still shows an older version of the policy.' };
+      return { state: 'waiting', pause: `Graph still shows an older version of the ${noun}.` };
     // The version that is about to be replaced is stored first.
     await mirror.record([{ id: planned.policyId, read: current }], reading.known);
   }
 
-  const aimed = await (ends ? aimTimer : checkApproved)(core, request, planned, reading, guard).catch(
+  const aim = ends ? (ends.kind === 'fence' ? aimFence : aimTimer) : checkApproved;
+  const aimed = await aim(core, request, planned, reading, guard).catch(
     (error: unknown): Move => {
       if (!(error instanceof Refusal)) throw error;
       const detail = explain(error);
@@ -57,31 +63,43 @@ export async function clear(
   );
   if ('state' in aimed) return aimed;
 
-  const { step } = aimed;
+  const step = withMadeIds(request, aimed.step);
   // A restore that has landed, ours or somebody's, is gone from soft delete before it shows among the policies.
   const isGone = reading.hasSoftDelete && !reading.softDeleted.some(({ id }) => id === planned.policyId);
   const shownBy = Math.max(request.progress.startAt ?? 0, item.outcome.sentAt ?? 0) + USUAL_LAG;
   const mayBeBack = reading.startedAt < shownBy || isInDoubt(item.outcome, core.clock.now());
   if (ends && step.action === 'create' && isGone && mayBeBack)
-    return { state: 'waiting', pause: 'It is not yet known whether the policy has been restored.' };
-  const isNamesake = ({ policy }: SavedPolicy): boolean =>
+    return { state: 'waiting', pause: `It is not yet known whether the ${noun} has been restored.` };
+  const isNamesake = ({ policy }: Saved<Content>): boolean =>
     step.action === 'create' && policy.displayName === step.after.displayName;
-  const namesakes = [...reading.objects, ...mirror.latest.policies].filter(isNamesake);
+  const known = mirror.latest.all.filter(isNamesake);
+  const namesakes = [...reading.objects.filter(isNamesake), ...known.filter(({ deleted }) => !deleted)];
   if (namesakes.some(({ policy }) => same(policy, step.after)))
-    return { state: ends ? 'unneeded' : 'stale', detail: 'The same policy exists already.' };
+    return { state: ends ? 'unneeded' : 'stale', detail: `The same ${noun} exists already.` };
   return {
     ...aimed,
     step: item.step.preview && !step.preview ? { ...step, preview: true } : step,
     changedAt: current?.changedAt ?? null,
     // One that has been deleted can come back, and is not this step's either.
-    namesakes: [...new Set([...namesakes, ...mirror.latest.deleted.filter(isNamesake)].map(({ id }) => id))],
+    namesakes: [...new Set([...namesakes, ...known].map(({ id }) => id))],
   };
+}
+
+/** A timer goes on without what it needed, and is judged by Graph. */
+function heldUpBy(request: ChangeRequest, { index }: StepInProgress): Move | undefined {
+  for (const { step, outcome } of prerequisitesOf(request, index)) {
+    const name = `"${policyOf(step).displayName}"`;
+    if (!isFinal(outcome)) return { state: 'waiting', pause: `It is waiting for ${name} to be written.` };
+    if (outcome.state !== 'applied' && !request.plan.ends)
+      return { state: 'failed', detail: `It was not sent, as ${name} could not be written.` };
+  }
+  return undefined;
 }
 
 async function checkApproved(
   core: Core,
   request: ChangeRequest,
-  step: Step,
+  planned: Step,
   reading: Reading,
   guard: Guard,
 ): Promise<{ step: Step } | Move> {
@@ -97,6 +115,9 @@ async function checkApproved(
       state: 'failed',
       detail: `It had not been sent when request #${headOf(probation)} joined the rest.`,
     };
+  const aimed = plan.exclusion?.countries ? await aimTrip(core, request, planned, reading) : { step: planned };
+  if ('state' in aimed) return aimed;
+  const { step } = aimed;
   requireUnchanged(step, reading);
   // Memberships can change between the start and a later step.
   const unseen = without(await judge(core, request, [step], guard), plan.warnings);
@@ -110,15 +131,16 @@ async function checkApproved(
 
 function requireUnchanged(step: Step, reading: Reading): void {
   const current = objectIn(reading, subjectOf(step));
-  if (!step.before && current) throw new Outdated('The policy has been restored since this was planned.');
+  const [noun] = KIND_NOUNS[kindOf(step)];
+  if (!step.before && current) throw new Outdated(`The ${noun} has been restored since this was planned.`);
   if (
     step.action === 'undelete' &&
     bringBackStep(step.policyId, step.after, reading.softDeleted).action !== 'undelete'
   )
-    throw new Outdated('Graph no longer holds the deleted policy as it was.');
+    throw new Outdated(`Graph no longer holds the deleted ${noun} as it was.`);
   if (!step.before) return;
-  if (!current) throw new Outdated('The policy has been deleted since this was planned.');
-  const changed = adapterFor(step).differences(step.before, current.policy);
+  if (!current) throw new Outdated(`The ${noun} has been deleted since this was planned.`);
+  const changed = differences(step.before, current.policy);
   if (changed.length)
-    throw new Outdated(`The policy has changed since this was planned: ${changed.join(', ')}.`);
+    throw new Outdated(`The ${noun} has changed since this was planned: ${changed.join(', ')}.`);
 }

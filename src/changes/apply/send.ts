@@ -1,17 +1,21 @@
 import { PolicyWriter } from '../../graph/policy-writer';
 import { GraphFault, isGraphFault } from '../../graph/transport/graph-fault';
-import type { ChangeRequest } from '../../request/request';
+import type { Kind } from '../../policy/content';
+import { kindOf, type ChangeRequest } from '../../request/request';
 import type { Move } from '../../request/steps/moves';
 import { SETTLING_TIME, USUAL_LAG } from '../../request/steps/outcome';
 import type { StepInProgress } from '../../request/steps/progress';
 import { explain } from '../../runtime/fault';
 import type { Core } from '../core';
-import { adapterFor } from '../kinds';
 import type { Cleared } from './clearance';
 import { moveStep, putOff } from './outcomes';
 
-/** A new named location can take a while to become usable. */
-const SENDS_FOR_A_NEW_LOCATION = 6;
+/** Graph goes on refusing for a while after a named location has been made, or has ceased to be trusted or used. */
+const SENDS_WHILE_A_LOCATION_SETTLES = 10;
+const UNSETTLED: Record<Kind, string[]> = {
+  policy: ['graph-1040'],
+  location: ['graph-not-found', 'graph-1177', 'graph-1178'],
+};
 
 export interface Writing {
   writer: PolicyWriter;
@@ -61,7 +65,7 @@ export async function send(
 
   let createdId: string | undefined;
   try {
-    createdId = await adapterFor(step).write(writer, step, signal);
+    createdId = await writer.write(step, signal);
   } catch (error) {
     if (!isGraphFault(error)) throw error;
     await moveStep(core, request, sent, afterFault(request, sent, error, clock.now() + settling));
@@ -96,7 +100,7 @@ function afterFault(
       sent: { ...step, preview: true },
       detail: 'Graph asks for its beta endpoint.',
     };
-  if (fault.passes || (fault.code === 'graph-1040' && outcome.sends < SENDS_FOR_A_NEW_LOCATION))
+  if (fault.passes || (UNSETTLED[kindOf(step)].includes(fault.code) && outcome.sends < SENDS_WHILE_A_LOCATION_SETTLES))
     return { state: 'waiting', detail, pause: fault.message };
   if (plan.ends) return { state: 'waiting', detail, pause: detail };
   return { state: fault.code === 'graph-not-found' && step.before ? 'stale' : 'failed', detail };

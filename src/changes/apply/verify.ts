@@ -1,10 +1,11 @@
 import { lagsBehind } from '../../graph/mirror/read-lag';
 import { without } from '../../policy/change/diff';
+import { differences, isPolicy, KIND_NOUNS, type Content } from '../../policy/content';
 import { normalise } from '../../policy/fields/normalise';
 import { FIELDS } from '../../policy/fields/table';
 import { same } from '../../policy/json';
-import type { SavedPolicy } from '../../policy/policy';
-import type { ChangeRequest, Step } from '../../request/request';
+import type { Saved } from '../../policy/policy';
+import { kindOf, type ChangeRequest, type Step } from '../../request/request';
 import { LONGEST_LAG, mayHaveCreated, mayPrecede } from '../../request/steps/outcome';
 import type { StepInProgress } from '../../request/steps/progress';
 import type { Source } from '../../store/tables/versions';
@@ -79,11 +80,12 @@ export async function verify(
     await moveStep(core, request, item, { state: again ? 'waiting' : 'failed', doubtUntil, detail });
   } else {
     if (read && !step.before && !rival) await remember(core, request, step, read.id, read, reading);
+    const [noun] = KIND_NOUNS[kindOf(step)];
     const now =
       missing.length && !isOlder
         ? `reads back differently in: ${missing.join(', ')}`
         : 'does not read back as planned';
-    const detail = `Graph ${isAccepted ? 'accepted' : 'did not confirm'} the change, and the policy ${rival ? `has been changed by request #${rival} since` : now}. Check the policy.`;
+    const detail = `Graph ${isAccepted ? 'accepted' : 'did not confirm'} the change, and the ${noun} ${rival ? `has been changed by request #${rival} since` : now}. Check the ${noun}.`;
     // A timer is aimed afresh each time, so trying again cannot overwrite anything.
     const again = request.plan.ends !== undefined && (step.action !== 'create' || !read);
     await moveStep(
@@ -115,7 +117,7 @@ function findCreated(
   request: ChangeRequest,
   { step, outcome }: StepInProgress,
   reading: Reading,
-): SavedPolicy | null {
+): Saved<Content> | null {
   const others = new Set([
     ...(outcome.namesakes ?? []),
     ...request.progress.outcomes.map(({ createdId }) => createdId),
@@ -135,13 +137,13 @@ async function remember(
   request: ChangeRequest,
   step: Step,
   id: string,
-  read: SavedPolicy | null,
+  read: Saved<Content> | null,
   { known }: Reading,
 ): Promise<boolean> {
   const source: Source = { kind: 'bot', request: request.number, by: request.requester };
-  const adapter = adapterFor(step);
-  const own = step.after ? adapter.differences(step.before ?? normalise({}), step.after) : [];
-  const others = read && step.after ? without(adapter.differences(step.after, read.policy), own) : [];
+  const from = step.before ?? (isPolicy(step.after) ? normalise({}) : null);
+  const own = from && step.after ? differences(from, step.after) : [];
+  const others = read && step.after ? without(differences(step.after, read.policy), own) : [];
   // In a new policy, a setting that we do not know is one that Graph has filled in.
   const isEdit = (field: string): boolean =>
     step.before !== null || FIELDS.some(({ label }) => label === field);

@@ -1,7 +1,6 @@
 // An earlier state may hold entries that were temporary. No write brings one back: only soft delete does, lease and all.
-import { withoutExclusionsOf } from '../../policy/change/selectors';
 import { same } from '../../policy/json';
-import { excludes, wasInForce, type Lease } from '../../request/lease/lease';
+import { excludes, wasInForce, withoutEntries, type Lease } from '../../request/lease/lease';
 import { policyOf, type Step } from '../../request/request';
 import { usersNewlyExcluded } from '../../request/steps/build';
 import { subjectOf } from '../../request/steps/progress';
@@ -14,12 +13,7 @@ export async function withoutPastLeases(
   const result = { steps: [] as Step[], notes: [] as string[] };
   for (const step of steps) {
     const past = step.action === 'undelete' ? [] : await leasesBroughtBack(core, step);
-    const after =
-      step.after &&
-      withoutExclusionsOf(
-        step.after,
-        past.map(({ user }) => user.id),
-      );
+    const after = withoutEntries(step.after, past.map(({ user }) => user.id));
     result.notes.push(...(await stillEnding(core, step)));
     result.steps.push({ ...step, after } as Step);
     for (const { user } of past)

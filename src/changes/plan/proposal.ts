@@ -1,16 +1,21 @@
 import { ProtectedIdentities } from '../../access/protected';
+import type { Snapshot } from '../../graph/mirror/snapshot';
 import { missingForWrites } from '../../graph/permissions';
+import { asKept, isPolicy, KIND_NOUNS } from '../../policy/content';
+import { uses } from '../../policy/location/uses';
 import { exposureTo, withExcluded } from '../../policy/lockout';
 import { POLICY_CAP } from '../../policy/rules/capacity';
 import { isFrozen } from '../../policy/rules/retired-grant';
 import { excludes, forGood } from '../../request/lease/lease';
 import { headOf, objectFor } from '../../request/probation/probation';
 import { Frozen, NothingToDo } from '../../request/refusals';
-import { policyOf, type Actor, type Exclusion, type Plan, type Step } from '../../request/request';
+import { isPolicyStep, kindOf, policyOf, type Acceptance, type Actor, type Exclusion, type Plan, type Step } from '../../request/request';
 import { changesNothing, createStep } from '../../request/steps/build';
+import { idInPlan, inOrder } from '../../request/steps/order';
 import { Refusal } from '../../runtime/refusal';
 import type { Core } from '../core';
 import { adapterFor } from '../kinds';
+import { obstacleAround, withDependencies } from '../review/dependence';
 import { withoutPastLeases } from './past-leases';
 
 /** What a command wants done, before any check. */
@@ -20,6 +25,7 @@ export interface Proposal {
   warnings?: string[];
   leftOut?: Plan['leftOut'];
   exclusion?: Exclusion;
+  accepts?: Acceptance;
   /** It brings back earlier states, so the temporary exclusions that those held are left out. */
   restores?: boolean;
   /** Those who asked for it before its requester did. */
@@ -39,14 +45,17 @@ export async function vet(
   excludeBreakGlass: boolean,
   start: number,
 ): Promise<Vetted> {
+  if (proposal.accepts) return { ...proposal, warnings: proposal.warnings ?? [], leftOut: [] };
   const { steps: wanted, notes } = await stepsWanted(core, proposal, excludeBreakGlass);
-  const probations = await core.store.probations.open();
+  const [probations, snapshot] = [await core.store.probations.open(), core.tenant.mirror.latest];
   const leftOut = [...(proposal.leftOut ?? [])];
   const isSet = wanted.length + leftOut.length > 1;
   const steps: Step[] = [];
-  let [room, refused] = [POLICY_CAP.highest - core.tenant.mirror.latest.policies.length, leftOut.length > 0];
+  const dropped: Step[] = [];
+  let refused = leftOut.length > 0;
 
-  for (const step of wanted.map((each) => adapterFor(each).normalise(each))) {
+  const ordered = inOrder(wanted).map((step) => ({ ...step, after: step.after && asKept(step.after, step.before) }) as Step);
+  for (const step of ordered) {
     const name = policyOf(step).displayName;
     // Extending an exclusion changes only when it ends.
     if (changesNothing(step) && !proposal.exclusion) {
@@ -59,16 +68,18 @@ export async function vet(
       continue;
     }
     const problems = adapterFor(step).validate(step, start);
-    if (!step.before && problems.length === 0 && room <= 0) {
-      problems.push(
-        `The tenant has no room: it can hold ${POLICY_CAP.highest} policies at most. Delete some first.`,
-      );
+    if (problems.length === 0) problems.push(...lackOfRoom(step, steps, snapshot));
+    const plan = { steps: ordered.filter((each) => !dropped.includes(each)), exclusion: proposal.exclusion };
+    const obstacle = obstacleAround(step, plan, snapshot, probations) ?? lostLocation(step, dropped);
+    if (problems.length === 0 && !obstacle) {
+      steps.push(step);
+      continue;
     }
-    if (problems.length === 0 && !step.before) room--;
-    if (problems.length === 0) steps.push(step);
-    else if (isSet) leftOut.push({ name, why: problems.join(' ') });
-    else throw refusalOf(step, problems, start);
-    refused ||= problems.length > 0;
+    if (!isSet)
+      throw obstacle ? new Refusal(`"${name}" cannot be ${step.after ? 'changed' : 'deleted'} now.`, obstacle) : refusalOf(step, problems, start);
+    leftOut.push({ name, why: obstacle ?? problems.join(' ') });
+    dropped.push(step);
+    refused = true;
   }
 
   if (steps.length === 0) {
@@ -86,13 +97,28 @@ export async function vet(
   }
   await requireWritePermission(core);
   const warnings = [...notes, ...(proposal.warnings ?? [])];
-  const total = POLICY_CAP.highest - room;
-  if (total > POLICY_CAP.documented && steps.some(({ before }) => !before)) {
+  const total = snapshot.policies.length + steps.filter((step) => isPolicyStep(step) && !step.before).length;
+  if (total > Math.max(POLICY_CAP.documented, snapshot.policies.length)) {
     warnings.push(
       `The tenant would hold ${total} policies. Graph may refuse any past ${POLICY_CAP.documented}.`,
     );
   }
-  return { ...proposal, steps, leftOut, warnings };
+  if (snapshot.status.incomplete && !steps.every(isPolicyStep))
+    warnings.push('Policies that use preview features could not be read, and may use these locations too.');
+  return { ...proposal, steps: withDependencies({ steps, exclusion: proposal.exclusion }, snapshot), leftOut, warnings };
+}
+
+function lackOfRoom(step: Step, earlier: readonly Step[], snapshot: Snapshot): string[] {
+  const { highest, held } = adapterFor(step).capacity(snapshot);
+  const added = earlier.filter((each) => !each.before && kindOf(each) === kindOf(step)).length;
+  return !step.before && held + added >= highest
+    ? [`The tenant has no room: it can hold ${highest} ${KIND_NOUNS[kindOf(step)][1]} at most. Delete some first.`]
+    : [];
+}
+
+function lostLocation({ after }: Step, dropped: readonly Step[]): string | undefined {
+  const lost = dropped.find((each) => !each.before && isPolicy(after) && uses(after, idInPlan(each), false));
+  return lost && `It needs the named location "${policyOf(lost).displayName}", which is left out.`;
 }
 
 async function stepsWanted(
@@ -116,7 +142,7 @@ async function stepsWanted(
 function refusalOf(step: Step, problems: readonly string[], start: number): Refusal {
   const reason = `Graph would refuse this change to "${policyOf(step).displayName}".`;
   const remedy = problems.slice(0, 10).join('\n');
-  return step.before && isFrozen(step.before, start)
+  return isPolicyStep(step) && step.before && isFrozen(step.before, start)
     ? new Frozen(reason, remedy, step.policyId)
     : new Refusal(reason, remedy);
 }
@@ -124,7 +150,7 @@ function refusalOf(step: Step, problems: readonly string[], start: number): Refu
 async function withProtectedExcluded(core: Core, steps: readonly Step[]): Promise<Step[]> {
   const [identities, leases] = [new ProtectedIdentities(core), await core.store.leases.open()];
   const spare = async (step: Step): Promise<Step> => {
-    if (!step.after) return step;
+    if (!isPolicyStep(step) || !step.after) return step;
     const { covered } = exposureTo(forGood(step, leases).after, await identities.from(step.after));
     const leased = covered.find(({ id }) => excludes(step.after, id));
     if (leased) {

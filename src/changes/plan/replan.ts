@@ -1,10 +1,12 @@
 // New requests that come from an old one. Each is planned from a fresh read and approved afresh.
 import { allows } from '../../access/roles';
+import type { Content } from '../../policy/content';
 import { same } from '../../policy/json';
-import type { SavedPolicy } from '../../policy/policy';
-import { isOpen, policyOf, type ChangeRequest, type Step } from '../../request/request';
+import type { Saved } from '../../policy/policy';
+import { isOpen, isPolicyStep, kindOf, policyOf, type ChangeRequest, type Step } from '../../request/request';
 import { authorsOf } from '../../request/review/approval';
 import { aimAt, changesNothing, reversalOf, updateStep } from '../../request/steps/build';
+import { withMadeIds } from '../../request/steps/order';
 import { stepsOf } from '../../request/steps/progress';
 import { Refusal } from '../../runtime/refusal';
 import { amend } from '../amend';
@@ -14,7 +16,7 @@ import type { Proposal, Vetted } from './proposal';
 import { submit, type Terms } from './submit';
 
 export function canReplan({ status, plan, progress }: ChangeRequest): boolean {
-  return ['stale', 'failed', 'expired'].includes(status) && !plan.ends && progress.replannedAs === undefined;
+  return ['stale', 'failed', 'expired'].includes(status) && !plan.ends && !plan.accepts && progress.replannedAs === undefined;
 }
 
 /** Asks again for whatever an ended request did not get done. */
@@ -62,15 +64,16 @@ export async function replan(core: Core, old: ChangeRequest, terms: Terms): Prom
 async function remainderOf(core: Core, old: ChangeRequest): Promise<Proposal> {
   const { title, exclusion, approvals, steps } = old.plan;
   if (exclusion) {
-    const saved = await core.tenant.mirror.current(steps[0]?.policyId ?? '');
-    if (!saved) throw new Refusal('The policy has been deleted, so there is nothing to be excluded from.');
-    return proposeExclusion(core, saved, exclusion);
+    const unwritten = stepsOf(old).filter(({ outcome }) => outcome.state !== 'applied');
+    const policies = await Promise.all(unwritten.map(({ policyId }) => core.tenant.mirror.current(policyId ?? '')));
+    if (!policies.some(Boolean)) throw new Refusal('The policy has been deleted, so there is nothing to be excluded from.');
+    return proposeExclusion(core, policies.filter((saved) => saved !== null), exclusion);
   }
   const unfinished = stepsOf(old).filter(({ outcome }) => outcome.state !== 'applied' && !outcome.createdId);
   const isResumed = unfinished.length < steps.length;
   const aimed = await aimAll(
     core,
-    unfinished.map(({ step }) => step),
+    unfinished.map(({ step }) => withMadeIds(old, step)),
   );
   return {
     ...aimed,
@@ -101,13 +104,12 @@ export async function proposeUndo(core: Core, request: ChangeRequest): Promise<P
 /** Makes each change to the policy as it is now, keeping later edits and warning where it cannot. */
 export async function aimAll(core: Core, intended: readonly Step[]): Promise<Omit<Vetted, 'title'>> {
   const { mirror, policies } = core.tenant;
-  const onlyId = intended.length === 1 ? intended[0]?.policyId : null;
-  const current: readonly (SavedPolicy | null)[] = onlyId
+  const onlyId = intended.length === 1 && intended.every(isPolicyStep) ? intended[0]?.policyId : null;
+  const current: readonly (Saved<Content> | null)[] = onlyId
     ? [await mirror.current(onlyId)]
-    : (await mirror.fresh()).policies;
-  const softDeleted = intended.some(({ action }) => action === 'undelete')
-    ? await policies.deleted('person')
-    : [];
+    : (await (intended.every(isPolicyStep) ? mirror.fresh() : mirror.freshWithLocations())).all.filter(({ deleted }) => !deleted);
+  const returning = new Set(intended.filter(({ action }) => action === 'undelete').map(kindOf));
+  const softDeleted = (await Promise.all([...returning].map((kind) => policies.deleted('person', kind)))).flat();
 
   const result: Omit<Vetted, 'title'> = { steps: [], warnings: [], leftOut: [] };
   for (const step of intended) {

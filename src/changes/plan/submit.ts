@@ -1,7 +1,6 @@
 import { allows } from '../../access/roles';
 import { OwnAppsUnread } from '../../graph/directory/own-apps';
 import { isGraphFault } from '../../graph/transport/graph-fault';
-import { enforcedDirection } from '../../policy/change/direction';
 import { REPORT_ONLY } from '../../policy/policy';
 import type { Address } from '../../request/address';
 import { digestOf, openKeyOf } from '../../request/digest';
@@ -11,6 +10,7 @@ import { checkTiming, expiryOf } from '../../request/limits';
 import { probationsTouched } from '../../request/probation/probation';
 import type { ChangeRequest, Plan, Step } from '../../request/request';
 import { distinct } from '../../request/review/approval';
+import { directionOf } from '../../request/steps/direction';
 import { freshProgress } from '../../request/steps/progress';
 import { explain } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';
@@ -20,7 +20,7 @@ import { Guard } from '../guard';
 import { assess } from '../review/assessment';
 import { startOf } from '../review/way-back';
 import { vet, type Proposal } from './proposal';
-import { summarise } from './summary';
+import { namesIn, summarise } from './summary';
 
 const MAX_PENDING_A_PERSON = 50;
 
@@ -50,12 +50,10 @@ export async function submit(core: Core, proposal: Proposal, terms: Terms): Prom
     );
   }
 
-  const names = await core.tenant.names.exactlyOf(
-    ...plan.steps.flatMap(({ before, after }) => [before, after]),
-  );
+  const names = await namesIn(core, plan.steps);
   const createdAt = clock.now();
   const expiresAt = expiryOf(plan, createdAt, core.rules);
-  const enforces = plan.steps.some(({ before, after }) => enforcedDirection(before, after) !== 'neutral');
+  const enforces = !plan.exclusion?.countries && directionOf(plan.steps) !== 'neutral';
   return store.transaction(async (records) => {
     const { request, isNew } = await records.requests.add(
       {
@@ -74,6 +72,7 @@ export async function submit(core: Core, proposal: Proposal, terms: Terms): Prom
       const ledger = new Ledger(request, createdAt, {
         probations: [],
         leases: [],
+        fences: [],
         lastNumber: request.number,
       });
       ledger.audit('requested', summarise(plan, names));
@@ -99,6 +98,7 @@ async function planFor(core: Core, proposal: Proposal, terms: Terms): Promise<Pl
     warnings,
     leftOut,
     exclusion,
+    accepts,
     restores,
     authors = [],
   } = await vet(core, proposal, terms.excludeBreakGlass === true, startOf(terms, core.clock.now()));
@@ -129,6 +129,7 @@ async function planFor(core: Core, proposal: Proposal, terms: Terms): Promise<Pl
     at,
     confirmWithin,
     exclusion,
+    accepts,
     authors: distinct([...authors, caller.actor]),
     probations: probations.length ? probations : undefined,
     restores,

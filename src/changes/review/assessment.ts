@@ -3,6 +3,7 @@
 import type { Standing } from '../../access/access';
 import { allows } from '../../access/roles';
 import { without } from '../../policy/change/diff';
+import { requireOneKindOfLease } from '../../request/lease/granting';
 import { forGood } from '../../request/lease/lease';
 import { sayUnseen, unseenIn, withWhatItKeeps } from '../../request/probation/probation';
 import { Outdated } from '../../request/refusals';
@@ -13,9 +14,10 @@ import type { Core } from '../core';
 import { Guard } from '../guard';
 import { APPROVERS_UNCHECKED, conflictsOfInterest } from './beneficiaries';
 import { cautionsFor } from './cautions';
+import { requireSameGround } from './dependence';
 import { requireWayBack } from './way-back';
 
-type Subject = Pick<ChangeRequest, 'plan' | 'requester'> & { number?: number };
+type Subject = Pick<ChangeRequest, 'plan' | 'requester'> & Partial<Pick<ChangeRequest, 'number' | 'progress'>>;
 
 /** Returns the warnings for its card, or refuses it. */
 export async function assess(
@@ -38,17 +40,21 @@ export async function assess(
   return warnings.flat();
 }
 
-/** The part that is run again before each write: the probations, and the guard. */
+/** The part that is run again before each write: the probations, what it depends on, and the guard. */
 export async function judge(
-  { store }: Core,
-  { number, plan }: Subject,
+  { store, tenant }: Core,
+  { number, plan, progress }: Subject,
   steps: readonly Step[],
   guard: Guard,
 ): Promise<string[]> {
   const leases = await store.leases.open();
   const lasting = steps.map((step) => forGood(step, leases, plan.exclusion));
-  const unseen = unseenIn(await store.probations.open(), lasting, plan, number);
+  const probations = await store.probations.open();
+  const unseen = unseenIn(probations, lasting, plan, number);
   if (unseen) throw new Outdated(sayUnseen(unseen));
+  const made = progress?.outcomes.map(({ createdId }) => createdId) ?? [];
+  requireSameGround(steps, { plan, number, made }, tenant.mirror.latest, probations);
+  if (plan.exclusion) requireOneKindOfLease(plan.exclusion, steps, leases);
   return guard.judge(lasting, steps);
 }
 

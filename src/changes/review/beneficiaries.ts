@@ -3,7 +3,7 @@ import { coverageOf, type Person } from '../../policy/coverage';
 import { normalise } from '../../policy/fields/normalise';
 import { same, valueAt, withValue } from '../../policy/json';
 import type { Policy } from '../../policy/policy';
-import type { Actor, Plan, Step } from '../../request/request';
+import { isPolicyStep, type Actor, type Plan, type Step } from '../../request/request';
 import { usersNewlyExcluded } from '../../request/steps/build';
 import { someOf } from '../../runtime/text/wording';
 import type { Core } from '../core';
@@ -13,10 +13,11 @@ const MOST_NAMED_USERS = 50;
 export const APPROVERS_UNCHECKED = 'Whether this change exempts an approver could not be checked.';
 
 type Change = Pick<Plan, 'steps' | 'exclusion'>;
-type Update = Extract<Step, { action: 'update' }>;
+type Update = Extract<Step<Policy>, { action: 'update' }>;
 
 function audienceChanges(steps: readonly Step[]): Update[] {
   return steps
+    .filter(isPolicyStep)
     .filter((step) => step.action === 'update')
     .filter(
       ({ before, after }) => !same(valueAt(before, 'conditions.users'), valueAt(after, 'conditions.users')),

@@ -1,6 +1,7 @@
 // Warnings for the approver about what a difference in names does not show.
 import { TERMS_UNREADABLE } from '../../graph/directory/terms';
 import { without } from '../../policy/change/diff';
+import { KIND_NOUNS, kindOfContent } from '../../policy/content';
 import { referencesAdded } from '../../policy/fields/contents';
 import { nameOf, NOUNS, type Reference } from '../../policy/names';
 import { ENABLED } from '../../policy/policy';
@@ -8,8 +9,9 @@ import { grants } from '../../policy/rules/questions';
 import { isFrozen } from '../../policy/rules/retired-grant';
 import { temporaryIn } from '../../request/lease/lease';
 import { wholeOf } from '../../request/probation/probation';
-import { policyOf, type Plan } from '../../request/request';
+import { isPolicyStep, kindOf, policyOf, type Plan } from '../../request/request';
 import { usersNewlyExcluded } from '../../request/steps/build';
+import { idInPlan } from '../../request/steps/order';
 import { subjectOf } from '../../request/steps/progress';
 import { groupBy } from '../../runtime/group-by';
 import { count, someOf } from '../../runtime/text/wording';
@@ -25,7 +27,7 @@ export async function cautionsFor(core: Core, change: Change): Promise<string[]>
   return [
     ...aboutResults(core, change),
     ...(await doubtfulObjects(core, change)),
-    ...policyNamesakes(core, change),
+    ...namesakes(core, change),
     ...unkeptReplacements(core, change),
     ...(await lastingExclusions(core, change)),
   ];
@@ -33,9 +35,10 @@ export async function cautionsFor(core: Core, change: Change): Promise<string[]>
 
 /** A policy that can never be switched on again may be going because of one that is still to be rolled back. */
 function unkeptReplacements({ tenant, clock }: Core, { steps }: Change): string[] {
-  const goesForGood = steps.some(({ before }) => before?.state === ENABLED && isFrozen(before, clock.now()));
+  const goesForGood = steps.filter(isPolicyStep).some(({ before }) => before?.state === ENABLED && isFrozen(before, clock.now()));
   return (goesForGood ? tenant.mirror.latest.probations : [])
     .flatMap(wholeOf)
+    .filter(isPolicyStep)
     .filter(
       ({ before, after }) =>
         before?.state !== ENABLED && after?.state === ENABLED && grants(after, 'compliantApplication'),
@@ -47,10 +50,10 @@ function unkeptReplacements({ tenant, clock }: Core, { steps }: Change): string[
 }
 
 /** What follows from each resulting policy. In a set, each warning comes once, with the policies that it is about. */
-function aboutResults({ clock }: Core, change: Change): string[] {
+function aboutResults({ clock, tenant }: Core, change: Change): string[] {
   const all = change.steps.flatMap((step) =>
     adapterFor(step)
-      .warnings(step, startOf(change, clock.now()))
+      .warnings(step, startOf(change, clock.now()), tenant.mirror.latest)
       .map((warning) => ({ warning, name: `"${policyOf(step).displayName}"` })),
   );
   return [...groupBy(all, ({ warning }) => warning)].map(([warning, group]) => {
@@ -60,11 +63,13 @@ function aboutResults({ clock }: Core, change: Change): string[] {
 }
 
 /** An old version can name an object that has since been deleted, and anyone can name a group or app after another. */
-async function doubtfulObjects({ tenant }: Core, { steps }: Change): Promise<string[]> {
+async function doubtfulObjects({ tenant }: Core, change: Change): Promise<string[]> {
+  const steps = change.steps.filter(isPolicyStep);
+  const own = change.steps.map(idInPlan);
   const unique = (references: Reference[]): Reference[] => [
     ...new Map(references.map((each) => [each.id, each])).values(),
   ];
-  const added = unique(steps.flatMap(({ before, after }) => (after ? referencesAdded(before, after) : [])));
+  const added = unique(steps.flatMap(({ before, after }) => (after ? referencesAdded(before, after) : []))).filter(({ id }) => !own.includes(id));
   const removed = steps.flatMap(({ before, after }) =>
     before && after ? referencesAdded(after, before) : [],
   );
@@ -72,7 +77,7 @@ async function doubtfulObjects({ tenant }: Core, { steps }: Change): Promise<str
   const missing = added.filter(({ id }) => names.get(id) === null).map(({ id }) => nameOf(id, names));
 
   const compared = unique([...added, ...removed]).filter(({ kind }) => kind === 'group' || kind === 'app');
-  const namesakes = await Promise.all(
+  const alike = await Promise.all(
     compared.slice(0, MOST_OBJECTS_COMPARED).map(async ({ kind, id }) => {
       const name = names.get(id)?.trim();
       const { length } = name ? await tenant.names.matching(kind, name) : [];
@@ -89,31 +94,33 @@ async function doubtfulObjects({ tenant }: Core, { steps }: Change): Promise<str
   return [
     ...(missing.length ? [lacks] : []),
     ...(terms.length ? [unknown] : []),
-    ...namesakes.flat(),
+    ...alike.flat(),
     ...(rest > 0 ? [unchecked] : []),
   ];
 }
 
-function policyNamesakes({ tenant }: Core, { steps }: Change): string[] {
-  const { policies, probations } = tenant.mirror.latest;
+function namesakes({ tenant }: Core, { steps }: Change): string[] {
+  const { policies, locations, probations } = tenant.mirror.latest;
   const touched = new Set(steps.map(subjectOf));
-  // A deleted policy that is on probation may come back.
+  // A deleted object that is on probation may come back.
   const mayExist = [
     ...policies,
+    ...locations,
     ...probations.flatMap(({ objects }) => objects.map(({ id, baseline }) => ({ id, policy: baseline }))),
   ];
   const others = new Set(
-    mayExist.filter(({ id }) => !touched.has(id)).map(({ policy }) => policy?.displayName.trim()),
+    mayExist.flatMap(({ id, policy }) => (policy && !touched.has(id) ? `${kindOfContent(policy)} ${policy.displayName.trim()}` : [])),
   );
-  return steps.flatMap((step) =>
-    [...new Set([step.before, step.after].flatMap((policy) => policy?.displayName ?? []))]
-      .filter((name) => others.has(name.trim()))
+  return steps.flatMap((step) => {
+    const [noun] = KIND_NOUNS[kindOf(step)];
+    return [...new Set([step.before, step.after].flatMap((policy) => policy?.displayName ?? []))]
+      .filter((name) => others.has(`${kindOf(step)} ${name.trim()}`))
       .map((name) =>
         step.before
-          ? `Another policy is also named "${name}". This one has the id ${step.policyId}.`
-          : `Another policy now has the name "${name}", so there would be two.`,
-      ),
-  );
+          ? `Another ${noun} is also named "${name}". This one has the id ${step.policyId}.`
+          : `Another ${noun} now has the name "${name}", so there would be two.`,
+      );
+  });
 }
 
 /** A permanent exclusion can pass for a temporary one: beside one, or for somebody who has had one. */

@@ -2,7 +2,7 @@
 import { allows } from '../../access/roles';
 import { isGraphFault } from '../../graph/transport/graph-fault';
 import { end } from '../../request/ending';
-import { endLeaseNow, leaseFrom } from '../../request/lease/expiry';
+import { endLeaseNow, leasesFrom } from '../../request/lease/expiry';
 import type { Ledger } from '../../request/ledger';
 import { keepBy } from '../../request/probation/keep';
 import { withWhatItKeeps } from '../../request/probation/probation';
@@ -14,9 +14,11 @@ import { mayHaveLanded } from '../../request/steps/outcome';
 import { MINUTE } from '../../runtime/clock';
 import { Refusal } from '../../runtime/refusal';
 import { sayDuration } from '../../runtime/text/duration';
+import type { Records } from '../../store/store';
 import { amend, storedRequest } from '../amend';
 import type { Caller, Core } from '../core';
 import { Guard } from '../guard';
+import { recordAcceptance } from './acceptance';
 import { reassess } from './assessment';
 import { exempts } from './beneficiaries';
 import { requireWayBack } from './way-back';
@@ -60,18 +62,18 @@ function requirePending(request: ChangeRequest, now: number): void {
   if (now >= progress.expiresAt) throw new Overtaken(number, `Request #${number} has expired.`);
 }
 
-function decide(core: Core, ticket: Ticket, decision: (ledger: Ledger) => void): Promise<ChangeRequest> {
-  return amend(core, ticket.number, (ledger) => {
+function decide(core: Core, ticket: Ticket, decision: (ledger: Ledger, records: Records) => unknown): Promise<ChangeRequest> {
+  return amend(core, ticket.number, (ledger, records) => {
     requireMatch(ledger.request, ticket);
     requirePending(ledger.request, ledger.now);
-    decision(ledger);
+    return decision(ledger, records);
   });
 }
 
-/** What cannot be read now is left to the start, which waits for it. */
+/** What cannot be read now is left to the start, which waits for it. An acceptance has no start. */
 function findingsNow(core: Core, request: ChangeRequest): Promise<Findings> {
   return reassess(core, request, new Guard(core)).catch((error: unknown) => {
-    if (!isGraphFault(error)) throw error;
+    if (!isGraphFault(error) || request.plan.accepts) throw error;
     return { lapsed: [], warnings: [], enforced: core.tenant.mirror.latest.enforced };
   });
 }
@@ -86,7 +88,7 @@ async function assent(
   const shown = await pendingRequestFor(core, ticket);
   check(shown);
   const findings = await findingsNow(core, shown);
-  const decided = await decide(core, ticket, (ledger) => {
+  const decided = await decide(core, ticket, async (ledger, records) => {
     const { request, now } = ledger;
     const { plan, progress, digest } = request;
     const remarks = check(request);
@@ -99,10 +101,11 @@ async function assent(
       actor: caller.actor,
     });
     if (!isAuthorised(request)) return;
+    if (plan.accepts) return recordAcceptance(ledger, plan.accepts, records);
     request.status = 'approved';
     Object.assign(progress, { startAt: Math.max(now, plan.at ?? now), reopened: undefined });
   });
-  if (decided.digest === ticket.digest && isOpen(decided)) return decided;
+  if (decided.digest === ticket.digest && (isOpen(decided) || decided.status === 'applied')) return decided;
   throw new Overtaken(
     decided.number,
     'Something has changed since this card was drawn, so your click was not counted.',
@@ -197,6 +200,7 @@ export function addRollback(core: Core, ticket: Ticket, caller: Caller): Promise
     if (request.requester.id !== caller.actor.id) requireApprover(caller);
     if (request.plan.approvals === 0)
       throw new Refusal('A report-only policy enforces nothing, so it needs no rollback.');
+    if (request.plan.accepts) throw new Refusal('It changes no policy, so it needs no rollback.');
     request.plan.confirmWithin ??= OFFERED_ROLLBACK;
     requireWayBack(request.plan, ledger.now);
     const why = `${caller.actor.name} added a rollback after ${sayDuration(request.plan.confirmWithin)} unless kept.`;
@@ -213,6 +217,6 @@ export async function keep(core: Core, ticket: Ticket, caller: Caller): Promise<
 }
 
 export async function endExclusionNow(core: Core, number: number, caller: Caller): Promise<ChangeRequest> {
-  leaseFrom(await core.store.leases.open(), number);
+  leasesFrom(await core.store.leases.open(), number);
   return amend(core, number, (ledger) => endLeaseNow(ledger, caller.actor, allows(caller.roles, 'approver')));
 }

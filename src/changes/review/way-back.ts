@@ -1,7 +1,6 @@
 // A rollback and the end of an exclusion are writes too. The bot promises neither if Graph would refuse it.
 import type { Snapshot } from '../../graph/mirror/snapshot';
-import { withoutExclusionsOf } from '../../policy/change/selectors';
-import { endOfLease, type Lease } from '../../request/lease/lease';
+import { endOfLease, withoutEntries, type Lease } from '../../request/lease/lease';
 import { wholeOf, type Probation } from '../../request/probation/probation';
 import { policyOf, type Plan, type Step } from '../../request/request';
 import { updateStep } from '../../request/steps/build';
@@ -26,7 +25,7 @@ export function requireWayBack(plan: Plan, now: number): void {
     if (exclusion && step.action === 'update') {
       const { user, end } = exclusion;
       // An extension has the entry on both sides.
-      const before = withoutExclusionsOf(step.after, [user.id]);
+      const before = withoutEntries(step.after, [user.id]);
       const why = obstacleTo({ ...step, before }, 'at' in end ? end.at : start + end.after);
       if (why) throw new Refusal(`The exclusion from ${name} could not be ended when its time is up.`, why);
     }
@@ -51,7 +50,7 @@ export function obstacleToRollingBack(probation: Probation, now: number): string
 export function obstacleToEnding(lease: Lease, snapshot: Snapshot, now: number): string[] {
   const held = snapshot.entry(lease.policyId);
   if (lease.ending || !held || held.deleted) return [];
-  const ended = { ...held, policy: withoutExclusionsOf(held.policy, [lease.user.id]) };
+  const ended = { ...held, policy: withoutEntries(held.policy, [lease.user.id]) };
   const why = obstacleTo(updateStep(ended, held.policy), Math.max(now, endOfLease(lease)));
   return why ? [`Graph will refuse to end it, so ${lease.user.name} stays excluded. ${why}`] : [];
 }

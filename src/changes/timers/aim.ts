@@ -1,10 +1,10 @@
+import { isPolicy } from '../../policy/content';
 import { endOfLease, excludes, leasesOn, withoutLeased } from '../../request/lease/lease';
 import { targetOfRollback } from '../../request/probation/rollback';
 import type { ChangeRequest, Step } from '../../request/request';
 import { stepTo, unneeded, type Target, type Unsent } from '../../request/steps/aim';
 import type { Core } from '../core';
 import { Guard } from '../guard';
-import { adapterFor } from '../kinds';
 import { objectIn, type Reading } from '../kinds/adapter';
 
 /** What a timer's step is to write, given its stored fact and the object as it is now. */
@@ -26,9 +26,8 @@ export async function aimTimer(
   if (run.plan.ends?.kind === 'rollback') {
     const objects = (await store.probations.open()).flatMap((probation) => probation.objects);
     const object = objects.find((each) => each.id === id && each.run === run.number);
-    const adapter = adapterFor(planned);
     target = object
-      ? targetOfRollback(object, now, (one, other) => adapter.differences(one, other))
+      ? targetOfRollback(object, now)
       : { ...unneeded('It has been kept, or a later request has taken it over.'), calledOff: true };
   } else if (!ending || endOfLease(ending) > clock.now())
     target = unneeded('The exclusion has been extended or has ended.');
@@ -41,7 +40,7 @@ export async function aimTimer(
 
   const held = { id, current, softDeleted: reading.softDeleted, leased, ending: ending?.user.id };
   const unguarded = stepTo(target, held, []);
-  return 'step' in unguarded && target.wanted
+  return 'step' in unguarded && isPolicy(target.wanted)
     ? stepTo(target, held, await guard.exposedBy(target.wanted))
     : unguarded;
 }

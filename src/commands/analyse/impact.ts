@@ -8,11 +8,12 @@ import {
   isOnWorkloadsAlone,
   type Gap,
 } from '../../policy/evaluate/replay/blind-spots';
+import type { Content } from '../../policy/content';
 import { readiness, sayGap } from '../../policy/evaluate/replay/readiness';
 import { RecordedResults } from '../../policy/evaluate/replay/recorded';
 import type { Impact } from '../../policy/evaluate/replay/tally';
 import { same, type Json } from '../../policy/json';
-import { ENABLED, REPORT_ONLY, type Policy, type SavedPolicy } from '../../policy/policy';
+import { ENABLED, REPORT_ONLY, type SavedPolicy } from '../../policy/policy';
 import { DAY, SECOND } from '../../runtime/clock';
 import { sayTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
@@ -105,7 +106,7 @@ async function lastEdit(
   { store }: Call,
   { id, policy, changedAt }: SavedPolicy,
 ): Promise<{ at: number; isCertain: boolean }> {
-  const settings = (each: Policy | null): Json => [each?.conditions ?? null, each?.grantControls ?? null];
+  const settings = (each: Content | null): Json => [each?.conditions ?? null, each?.grantControls ?? null];
   const versions = await store.versions.of(id, 100);
   const differing = versions.findIndex((version) => !same(settings(version.policy), settings(policy)));
   const first = versions[differing - 1];

@@ -1,6 +1,6 @@
 import { storedRequest } from '../../changes/amend';
 import { isGraphFault } from '../../graph/transport/graph-fault';
-import { sidesOf } from '../../insight/impact/request-impact';
+import { sidesOf } from '../../insight/impact/sides';
 import { sayControls, sayState } from '../../policy/describe';
 import { sayDependency, stricterDependencies, type Dependency } from '../../policy/evaluate/dependencies';
 import { toEvaluateRequest } from '../../policy/evaluate/request-file';
@@ -8,6 +8,8 @@ import type { Scenario } from '../../policy/evaluate/scenario';
 import { whatIf, type Verdict, type WhatIf } from '../../policy/evaluate/verdict';
 import { asText } from '../../policy/json';
 import { ENABLED, type Policy, type SavedPolicy } from '../../policy/policy';
+import type { PolicySet } from '../../policy/analysis/space';
+import { stepsOf } from '../../request/steps/progress';
 import { Refusal } from '../../runtime/refusal';
 import { count, someOf } from '../../runtime/text/wording';
 import { detailsView } from '../../views/layouts/details';
@@ -63,12 +65,11 @@ export const whatif: Command = {
     const request = input.has('request')
       ? await storedRequest(call, requestNumber(input.one('request')))
       : undefined;
-    const sides = sidesOf(snapshot.policies, request);
+    const sides = sidesOf(snapshot, request ? stepsOf(request).map(({ step }) => step) : []);
     const names = await tenant.names.of(
-      ...sides.after.map(({ displayName, state, grantControls }) => ({ displayName, state, grantControls })),
+      ...sides.after.policies.map(({ displayName, state, grantControls }) => ({ displayName, state, grantControls })),
     );
-    const locations = snapshot.status.catalog.location ?? [];
-    const judge = (policies: Policy[]): Judgement => ({
+    const judge = ({ policies, locations }: PolicySet): Judgement => ({
       ...whatIf(policies, locations, scenario, names),
       dependencies: stricterDependencies(policies, locations, scenario, names),
     });

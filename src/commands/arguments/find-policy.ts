@@ -1,8 +1,11 @@
 import { sayState } from '../../policy/describe';
+import { isPolicy, KIND_NOUNS, type Content, type Kind } from '../../policy/content';
 import { isGuid } from '../../policy/json';
-import type { SavedPolicy } from '../../policy/policy';
+import type { Saved, SavedPolicy } from '../../policy/policy';
+import { sayHolding } from '../../policy/location/words';
 import { Refusal, UnresolvedName, type Candidate } from '../../runtime/refusal';
 import { nearest } from '../../runtime/text/wording';
+import type { MirrorEntry } from '../../store/tables/mirror-entries';
 import type { Services } from '../command';
 
 /** Phones curl quotes and lengthen dashes, in names as they are typed and as they were saved. */
@@ -17,21 +20,21 @@ export function fold(text: string): string {
     .trim();
 }
 
-const folded = new WeakMap<SavedPolicy, string>();
+const folded = new WeakMap<Saved<Content>, string>();
 
-function nameOf(saved: SavedPolicy): string {
+function nameOf(saved: Saved<Content>): string {
   let name = folded.get(saved);
   if (name === undefined) folded.set(saved, (name = fold(saved.policy.displayName)));
   return name;
 }
 
-export function policiesContaining<T extends SavedPolicy>(policies: readonly T[], text: string): T[] {
+export function policiesContaining<T extends Saved<Content>>(policies: readonly T[], text: string): T[] {
   const wanted = fold(text);
   return policies.filter((saved) => nameOf(saved).includes(wanted));
 }
 
 /** An id, else a full name, else a part of one. A leading "policy" counts only if the name has it. */
-export function matchingPolicies<T extends SavedPolicy>(policies: readonly T[], typed: string): T[] {
+export function matchingPolicies<T extends Saved<Content>>(policies: readonly T[], typed: string): T[] {
   const text = fold(typed);
   const readings = [
     ...new Set([
@@ -47,7 +50,7 @@ export function matchingPolicies<T extends SavedPolicy>(policies: readonly T[], 
 }
 
 /** Misspellings, or else the policies that one word names by itself, as in "CA108 please". */
-function nearMisses<T extends SavedPolicy>(policies: readonly T[], typed: string): T[] {
+function nearMisses<T extends Saved<Content>>(policies: readonly T[], typed: string): T[] {
   const misspelt = nearest(typed, policies, ({ policy }) => policy.displayName, 5);
   if (misspelt.length > 0) return misspelt;
   const named = (typed.match(/[\w-]{4,}/g) ?? []).map((word) => policiesContaining(policies, word));
@@ -55,11 +58,12 @@ function nearMisses<T extends SavedPolicy>(policies: readonly T[], typed: string
 }
 
 /** Exactly one of these policies, or a refusal with candidates. */
-export function findPolicy<T extends SavedPolicy>(policies: readonly T[], typed: string): T {
+export function findPolicy<T extends Saved<Content>>(policies: readonly T[], typed: string, kind: Kind = 'policy'): T {
+  const [noun] = KIND_NOUNS[kind];
   if (!typed)
     throw new Refusal(
-      'Which policy?',
-      'Give its name, a part of its name or its id. Send "list" to see them.',
+      `Which ${noun}?`,
+      `Give its name, a part of its name or its id. Send "${kind === 'policy' ? 'list' : 'locations'}" to see them.`,
     );
   const matches = matchingPolicies(policies, typed);
   const [only] = matches;
@@ -67,21 +71,18 @@ export function findPolicy<T extends SavedPolicy>(policies: readonly T[], typed:
   const candidates = (only ? matches : nearMisses(policies, typed)).map(({ id, policy }): Candidate => ({
     id,
     name: policy.displayName,
-    detail: sayState(policy),
+    detail: isPolicy(policy) ? sayState(policy) : sayHolding(policy),
   }));
-  throw new UnresolvedName('policy', typed, only ? 'several' : 'none', candidates);
+  throw new UnresolvedName(noun, typed, only ? 'several' : 'none', candidates);
 }
 
-/** For looking back: a live policy, or failing that a deleted one. */
-export async function findKnownPolicy(
-  { tenant }: Services,
-  typed: string,
-): Promise<SavedPolicy & { deleted: boolean; version: number }> {
-  const { policies, deleted } = await tenant.mirror.snapshot();
-  return findPolicy(
-    typed && matchingPolicies(policies, typed).length ? policies : [...policies, ...deleted],
-    typed,
-  );
+/** For looking back: a live policy, else a deleted one, else a named location. A location's whole name beats a part of a policy's. */
+export async function findKnown({ tenant }: Services, typed: string): Promise<MirrorEntry<Content>> {
+  const { policies, deleted, locations, all } = await tenant.mirror.snapshot();
+  const isNamed = (saved: Saved<Content>): boolean => nameOf(saved) === fold(typed);
+  const named = [...policies, ...deleted].some(isNamed) ? [] : locations.filter(isNamed);
+  const among = [named, policies, deleted, locations, all].find((some: readonly MirrorEntry<Content>[]) => typed && matchingPolicies(some, typed).length);
+  return findPolicy<MirrorEntry<Content>>(among ?? [...policies, ...deleted], typed);
 }
 
 /** For a plan: the policy as Graph has it now. One that the mirror has not seen yet is looked for first. */

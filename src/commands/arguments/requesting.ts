@@ -11,12 +11,9 @@ import type { Call } from '../command';
 import { findCurrentPolicy, policiesContaining } from './find-policy';
 import type { OptionKinds } from './input';
 
-export const REQUEST_OPTIONS: OptionKinds = {
-  reason: 'words',
-  at: 'words',
-  'confirm-within': 'words',
-  'exclude-break-glass': 'flag',
-};
+export const TERMS_OPTIONS: OptionKinds = { reason: 'words', at: 'words', 'confirm-within': 'words' };
+/** Those of a request that can change whom a policy covers. */
+export const REQUEST_OPTIONS: OptionKinds = { ...TERMS_OPTIONS, 'exclude-break-glass': 'flag' };
 
 export const BULK_OPTIONS: OptionKinds = { match: 'words', all: 'flag' };
 

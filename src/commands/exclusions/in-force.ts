@@ -1,13 +1,15 @@
 import { proposeExclusion } from '../../changes/plan/exclusions';
 import { endExclusionNow } from '../../changes/review/decisions';
 import { obstacleToEnding } from '../../changes/review/way-back';
+import { sayCountries } from '../../policy/location/countries';
 import { nameOf } from '../../policy/names';
-import { leaseFrom } from '../../request/lease/expiry';
-import { endOfLease, lastGrantOf, type Lease } from '../../request/lease/lease';
+import { leasesFrom } from '../../request/lease/expiry';
+import { endOfLease, grantOf, lastGrantOf, legOf, type Lease } from '../../request/lease/lease';
 import { setbacksOf } from '../../request/steps/progress';
+import { groupBy } from '../../runtime/group-by';
 import { Refusal } from '../../runtime/refusal';
 import { sayTime } from '../../runtime/text/time';
-import { count } from '../../runtime/text/wording';
+import { count, listOf } from '../../runtime/text/wording';
 import { formView } from '../../views/layouts/form';
 import { listView, pagedRows } from '../../views/layouts/list';
 import { requestView } from '../../views/request/card';
@@ -21,9 +23,10 @@ import { endOf, lengthInputs } from './start';
 
 export const exclusions: Command = {
   name: 'exclusions',
+  aliases: ['trips'],
   help: {
     usage: 'exclusions',
-    summary: 'The temporary exclusions in force, to end or extend',
+    summary: 'The temporary exclusions and trips in force, to end or extend',
     examples: ['exclusions'],
   },
   role: 'reader',
@@ -35,6 +38,7 @@ export const exclusions: Command = {
     const snapshot = mirror.latest;
     const now = call.clock.now();
     const leases = snapshot.leases
+      .flatMap((lease) => legsOf(lease, now))
       .filter((lease) => endOfLease(lease) > now || !snapshot.entry(lease.policyId)?.deleted)
       .sort((a, b) => endOfLease(a) - endOfLease(b));
     const names = await book.lookUp(leases.map(({ user }) => ({ kind: 'user', id: user.id })));
@@ -47,12 +51,12 @@ export const exclusions: Command = {
         leases,
         { command: 'exclusions', data: {}, page: input.page },
         (lease) => {
-          const { request, by } = lastGrantOf(lease);
+          const { request, by, countries } = lastGrantOf(lease);
           const held = snapshot.entry(lease.policyId);
           const setbacks = runs.filter(({ number }) => number === lease.run).flatMap(setbacksOf);
           const ending = setbacks.length ? 'Overdue' : 'Ending';
           return {
-            title: nameOf(lease.user.id, names),
+            title: `${nameOf(lease.user.id, names)}${countries ? `, in ${sayCountries(countries)}` : ''}`,
             details: [
               `From "${held?.policy.displayName ?? lease.policyId}"${held?.deleted ? ', which has been deleted' : ''}`,
               `Until ${sayTime(endOfLease(lease), place.zone)}. Request #${request}, by ${by.name}`,
@@ -69,10 +73,17 @@ export const exclusions: Command = {
         },
         10,
       ),
-      buttons: [button('New exclusion', 'exclusion-form')],
+      buttons: [button('New exclusion', 'exclusion-form'), button('New trip', 'travel')],
     });
   },
 };
+
+/** A row for each trip that is not over. A lease whose time is up still has one, until it is out of the policy. */
+function legsOf(lease: Lease, now: number): Lease[] {
+  const legs = [...groupBy(lease.grants, ({ countries }) => countries?.join()).values()].map((grants) => ({ ...lease, grants }));
+  const open = legs.filter((leg) => endOfLease(leg) > now);
+  return open.length ? open : [lease];
+}
 
 export const endExclusion: Command = {
   name: 'end-exclusion',
@@ -82,8 +93,12 @@ export const endExclusion: Command = {
     requestView(call, await endExclusionNow(call, requestNumber(call.input.one('request')), call.caller)),
 };
 
-async function leaseOf({ store, input }: Call): Promise<Lease> {
-  return leaseFrom(await store.leases.open(), requestNumber(input.one('request')));
+/** What a request gave on each policy, with its extensions. The one that ends first leads. */
+async function leasesOf({ store, input }: Call): Promise<[Lease, ...Lease[]]> {
+  const number = requestNumber(input.one('request'));
+  const leases = leasesFrom(await store.leases.open(), number);
+  for (const lease of leases) lease.grants = legOf(lease, grantOf(lease, number) ?? lastGrantOf(lease));
+  return leases.sort((a, b) => endOfLease(a) - endOfLease(b));
 }
 
 export const extend: Command = {
@@ -91,12 +106,13 @@ export const extend: Command = {
   role: 'helpdesk',
   options: { request: 'word' },
   async run(call) {
-    const lease = await leaseOf(call);
-    const [{ request }, endsAt] = [lastGrantOf(lease), endOfLease(lease)];
-    const policyName = call.tenant.mirror.latest.entry(lease.policyId)?.policy.displayName ?? lease.policyId;
+    const leases = await leasesOf(call);
+    const [lease] = leases;
+    const [{ request, countries }, endsAt] = [lastGrantOf(lease), endOfLease(lease)];
+    const policies = leases.map(({ policyId }) => `"${call.tenant.mirror.latest.entry(policyId)?.policy.displayName ?? policyId}"`);
     return formView({
-      title: `Extend the exclusion of ${lease.user.name}`,
-      subtitle: `From "${policyName}". It now ends on ${sayTime(endsAt, call.place.zone)}. Extending it needs approval.`,
+      title: `Extend the ${countries ? 'trip' : 'exclusion'} of ${lease.user.name}`,
+      subtitle: `${countries ? `To ${sayCountries(countries)}` : `From ${listOf(policies, 4)}`}. It now ends on ${sayTime(endsAt, call.place.zone)}. Extending it needs approval.`,
       inputs: [...lengthInputs(call, 'For this much longer'), REASON_INPUT],
       buttons: [button('Request extension', requestExtension.name, { request })],
     });
@@ -111,7 +127,8 @@ export const requestExtension: Command = {
   pace: 'slow',
   run: (call) =>
     requestChange(call, async () => {
-      const [lease, end] = [await leaseOf(call), endOf(call)];
+      const [leases, end] = [await leasesOf(call), endOf(call)];
+      const [lease] = leases;
       const endsAt = endOfLease(lease);
       const at = end && ('at' in end ? end.at : endsAt + end.after);
       if (!at || at <= endsAt) {
@@ -121,6 +138,7 @@ export const requestExtension: Command = {
         );
       }
       const user = await findUser(call, lease.user.id);
-      return proposeExclusion(call, await findCurrentPolicy(call, lease.policyId), { user, end: { at } });
+      const policies = await Promise.all(leases.map(({ policyId }) => findCurrentPolicy(call, policyId)));
+      return proposeExclusion(call, policies, { user, end: { at }, countries: lastGrantOf(lease).countries });
     }),
 };

@@ -2,6 +2,7 @@ import { DAILY_RETENTION, takeBackup } from '../../insight/backups';
 import { sayDuration } from '../../runtime/text/duration';
 import { sayShortTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
+import type { Backup } from '../../store/tables/backups';
 import { listView, storedPage, storedRows } from '../../views/layouts/list';
 import { button, noticeView } from '../../views/view';
 import type { Command } from '../command';
@@ -9,20 +10,24 @@ import type { Command } from '../command';
 const RETENTION = `A daily backup is kept for ${sayDuration(DAILY_RETENTION)}; one taken by hand is kept for good.`;
 const INCOMPLETE = 'It may be incomplete: policies that use preview features could not be read.';
 
+function sayHeld({ policies, locations }: Pick<Backup, 'policies' | 'locations'>): string {
+  return `${count(policies, 'policy', 'policies')}${locations ? ` and ${count(locations, 'named location')}` : ''}`;
+}
+
 export const backup: Command = {
   name: 'backup',
-  help: { usage: 'backup', summary: 'Take a snapshot of every policy', examples: ['backup'] },
+  help: { usage: 'backup', summary: 'Take a snapshot of every policy and named location', examples: ['backup'] },
   role: 'requester',
   pace: 'slow',
   async run(call) {
-    const { number, policies, incomplete } = await takeBackup(
+    const { number, incomplete, ...held } = await takeBackup(
       call,
       await call.tenant.mirror.fresh(),
       call.caller.actor,
     );
     return noticeView({
       tone: incomplete ? 'warning' : 'good',
-      title: `Backup ${number} holds ${count(policies, 'policy', 'policies')}`,
+      title: `Backup ${number} holds ${sayHeld(held)}`,
       lines: [incomplete ? INCOMPLETE : '', `To return to it, send "restore --backup ${number}".`, RETENTION],
     });
   },
@@ -41,8 +46,8 @@ export const backups: Command = {
       ...storedRows(
         found,
         { command: 'backups', data: {}, page: input.page },
-        ({ number, takenAt, by, policies, incomplete }) => ({
-          title: `Backup ${number}: ${count(policies, 'policy', 'policies')}`,
+        ({ number, takenAt, by, incomplete, ...held }) => ({
+          title: `Backup ${number}: ${sayHeld(held)}`,
           details: [
             `${by?.name ?? 'Daily'}, ${sayShortTime(takenAt, place.zone)}`,
             incomplete ? INCOMPLETE : '',

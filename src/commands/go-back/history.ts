@@ -1,4 +1,4 @@
-import { diff } from '../../policy/change/diff';
+import { differences, isPolicy } from '../../policy/content';
 import { Refusal } from '../../runtime/refusal';
 import { sayShortTime, sayTime } from '../../runtime/text/time';
 import { someOf } from '../../runtime/text/wording';
@@ -8,15 +8,15 @@ import { detailsView } from '../../views/layouts/details';
 import { fact } from '../../views/layouts/facts';
 import { listView, storedPage, storedRows } from '../../views/layouts/list';
 import { button, type View } from '../../views/view';
-import { findKnownPolicy } from '../arguments/find-policy';
+import { findKnown } from '../arguments/find-policy';
 import type { Call, Command } from '../command';
 
 export const history: Command = {
   name: 'history',
   aliases: ['versions'],
   help: {
-    usage: 'history <policy> [--version V]',
-    summary: "A policy's versions: who changed what, and when",
+    usage: 'history <policy or location> [--version V]',
+    summary: "Its versions: who changed what, and when",
     examples: ['history CA101', 'history CA101 --version 3'],
   },
   role: 'reader',
@@ -24,7 +24,7 @@ export const history: Command = {
   options: { version: 'word', page: 'word' },
   async run(call) {
     const { input, store, place } = call;
-    const { id, policy, deleted } = await findKnownPolicy(call, input.subject);
+    const { id, policy, deleted } = await findKnown(call, input.subject);
     if (input.has('version')) return oneVersion(call, await versionOf(call, id));
     const versions = await store.versions.of(id, ...storedPage(input.page));
     return listView({
@@ -43,7 +43,7 @@ export const history: Command = {
       buttons: [
         deleted
           ? button('Restore', 'restore', { subject: id })
-          : button('Show policy', 'show', { subject: id }),
+          : isPolicy(policy) ? button('Show policy', 'show', { subject: id }) : button('Show location', 'location', { subject: id }),
       ],
     });
   },
@@ -57,7 +57,7 @@ function sayChange({ policy, source }: Version, previous?: Version): string {
   if (!policy) return 'deleted';
   if (!previous?.policy) return previous ? 'restored' : source.kind === 'found' ? 'first seen' : 'created';
   return `changed ${someOf(
-    diff(previous.policy, policy).map(({ field }) => field.label),
+    differences(previous.policy, policy),
     4,
   )}`;
 }
@@ -69,7 +69,7 @@ export async function versionOf({ input, store }: Call, policyId: string): Promi
     : undefined;
   if (version) return version;
   throw new Refusal(
-    `That policy has no version ${typed}.`,
+    `It has no version ${typed}.`,
     'Send "history" and its name to see its versions.',
   );
 }

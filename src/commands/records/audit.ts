@@ -8,7 +8,7 @@ import { count } from '../../runtime/text/wording';
 import type { AuditFilter, TrailEntry } from '../../store/tables/audit';
 import { listView, storedPage, storedRows } from '../../views/layouts/list';
 import { button, type Color, type View } from '../../views/view';
-import { findKnownPolicy } from '../arguments/find-policy';
+import { findKnown } from '../arguments/find-policy';
 import { findUser } from '../arguments/find-user';
 import type { Call, Command } from '../command';
 import { sendFile } from './send-file';
@@ -72,7 +72,7 @@ async function filterOf(call: Call, days: number): Promise<AuditFilter> {
   const user = input.one('user');
   return {
     since: clock.now() - days * DAY,
-    policyId: input.subject ? (await findKnownPolicy(call, input.subject)).id : undefined,
+    policyId: input.subject ? (await findKnown(call, input.subject)).id : undefined,
     // Someone who has left is still found by their id.
     actorId: user && (isGuid(user) ? user.toLowerCase() : (await findUser(call, user)).id),
   };

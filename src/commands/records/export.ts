@@ -1,4 +1,5 @@
 import { exportPolicies, type ExportFormat } from '../../policy/files/export';
+import { uses } from '../../policy/location/uses';
 import { endOfLease } from '../../request/lease/lease';
 import { Refusal } from '../../runtime/refusal';
 import { count } from '../../runtime/text/wording';
@@ -30,13 +31,14 @@ export const exportCommand: Command = {
     const format = FORMATS.get(typed.toLowerCase());
     if (!format) throw new Refusal(`--format cannot be "${typed}".`, 'Use json, markdown or csv.');
     // A file outlives the moment, so it is worth a fresh read; but with Graph down the mirror is all there is.
-    const {
-      policies: all,
-      status,
-      leases,
-    } = await tenant.mirror.fresh().catch(() => tenant.mirror.snapshot());
+    const snapshot = await tenant.mirror.fresh().catch(() => tenant.mirror.snapshot());
+    const { policies: all, status, leases } = snapshot;
     const isAll = /^((all )?policies|all|)$/i.test(input.subject);
-    const policies = isAll ? all : [findPolicy(all, input.subject)];
+    // A fence that came back with an import would never come down.
+    const policies = isAll ? all.filter(({ id }) => !snapshot.isFence(id)) : [findPolicy(all, input.subject)];
+    const locations = snapshot.locations.filter(({ id, policy: held }) =>
+      isAll ? !snapshot.isFence(id) : policies.some(({ policy }) => uses(policy, id, held.isTrusted === true)),
+    );
     const names = await tenant.names.of(...policies.map(({ policy }) => policy));
     const incomplete = isAll && status.incomplete === true;
     const at = status.refreshedAt ?? clock.now();
@@ -44,6 +46,7 @@ export const exportCommand: Command = {
       tenantId: store.tenantId,
       at,
       incomplete,
+      locations,
       temporary: leases.map((lease) => ({
         policyId: lease.policyId,
         userId: lease.user.id,
@@ -52,6 +55,8 @@ export const exportCommand: Command = {
     });
     const contents = [
       count(policies.length, 'policy', 'policies'),
+      format !== 'csv' && locations.length > 0 && `With ${count(locations.length, 'named location')}${status.lacksLocations ? ', as last read' : ''}`,
+      isAll && all.length > policies.length && "Trips' fences are left out",
       incomplete && 'It may be incomplete: policies that use preview features could not be read',
       status.problem && `Graph is not answering, so it is as of ${new Date(at).toISOString()}`,
     ];

@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { HOW_TO_ADD_TERMS, TERMS_UNREADABLE } from '../../graph/directory/terms';
+import type { Snapshot } from '../../graph/mirror/snapshot';
+import { definitionOf } from '../../insight/import/locations';
 import { mapReferences, rememberAnswers, type Question } from '../../insight/import/mapping';
 import { proposeImport, type Shipment } from '../../insight/import/plan';
 import { shipmentOf } from '../../insight/import/shipment';
@@ -48,14 +50,16 @@ export const importCommand: Command = {
     const { input, store, tenant, caller, clock } = call;
     termsOf(call);
     const shipment = await read(call);
-    await tenant.mirror.fresh();
+    await freshFor(call, shipment);
     const references = referencesOf(shipment);
     if (input.has('remap'))
       await rememberAnswers(
         call,
         references.map((reference) => [reference, undefined]),
       );
-    const { mapping, questions } = await mapReferences(call, references);
+    const { mapping, questions: unmatched } = await mapReferences(call, references);
+    // A location that the files define, and that has no namesake here, is created.
+    const questions = unmatched.filter((each) => each.candidates.length > 0 || !definitionOf(each, shipment.locations));
 
     const id = randomUUID();
     const draft = { owner: caller.actor.id, shipment, questions };
@@ -100,7 +104,7 @@ export const importMapped: Command = {
     continueFrom(call, id);
     if (input.has('next')) return questionCard(call, draft, offset + QUESTIONS_A_CARD);
     return requestChange(call, async () => {
-      const snapshot = await tenant.mirror.fresh();
+      const snapshot = await freshFor(call, draft.shipment);
       return proposeImport(
         draft.shipment,
         (await mapReferences(call, referencesOf(draft.shipment))).mapping,
@@ -109,6 +113,10 @@ export const importMapped: Command = {
     });
   },
 };
+
+function freshFor({ tenant: { mirror } }: Call, { locations }: Shipment): Promise<Snapshot> {
+  return locations.length ? mirror.freshWithLocations() : mirror.fresh();
+}
 
 function referencesOf({ policies, names }: Shipment): ForeignReference[] {
   return foreignReferences(
@@ -136,7 +144,7 @@ async function read({ input, place }: Call): Promise<Shipment> {
     );
   }
   const shipment = shipmentOf(readPolicyFiles(files));
-  if (shipment.policies.length) return shipment;
+  if (shipment.policies.length || (shipment.locations.length && shipment.errors.length === 0)) return shipment;
   throw new Refusal(
     'No Conditional Access policy could be read.',
     shipment.errors.map(({ message }) => message).join('\n') || 'Attach the policy files too.',

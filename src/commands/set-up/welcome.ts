@@ -7,6 +7,7 @@ export const WELCOME: View = {
   data: {
     buttons: [
       button('List policies', 'list'),
+      button('Locations', 'locations'),
       button('Templates', 'templates'),
       button('Check for gaps', 'check'),
       button('Help', 'help'),

@@ -1,8 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { isPolicy, type Content } from '../../policy/content';
 import { referencesIn } from '../../policy/fields/contents';
 import { isGuid } from '../../policy/json';
 import { NOUNS, type Names, type Reference, type RefKind } from '../../policy/names';
-import type { Policy } from '../../policy/policy';
 import { Cache } from '../../runtime/cache';
 import { MINUTE, type Clock } from '../../runtime/clock';
 import { Refusal, UnresolvedName, type Candidate } from '../../runtime/refusal';
@@ -33,12 +33,12 @@ export class NameBook {
     this.catalogs = new Cache(clock, 500);
   }
 
-  of(...policies: readonly (Policy | null)[]): Promise<Names> {
-    return this.lookUp(policies.flatMap((policy) => (policy ? referencesIn(policy) : [])));
+  of(...policies: readonly (Content | null)[]): Promise<Names> {
+    return this.lookUp(policies.flatMap((policy) => (isPolicy(policy) ? referencesIn(policy) : [])));
   }
 
   /** As `of`, with each user's sign-in name too: a display name alone is too easily shared to approve by. */
-  async exactlyOf(...policies: readonly (Policy | null)[]): Promise<Names> {
+  async exactlyOf(...policies: readonly (Content | null)[]): Promise<Names> {
     // A decision's answer is drawn with these, and Teams gives a click only a few seconds.
     const impatience = delay(2500, new Map<string, null>(), { ref: false });
     const names = [...(await Promise.race([this.of(...policies), impatience]))];

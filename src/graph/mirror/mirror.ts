@@ -1,4 +1,5 @@
-import type { SavedPolicy } from '../../policy/policy';
+import { isLocation, type Content } from '../../policy/content';
+import type { Saved, SavedPolicy } from '../../policy/policy';
 import { policyOf } from '../../request/request';
 import { isInDoubt } from '../../request/steps/outcome';
 import { stepsOf } from '../../request/steps/progress';
@@ -19,7 +20,7 @@ const REFRESH_WANTED: NoteKey<number> = { key: 'refresh-wanted' };
 const LONGEST_WAIT_FOR_LEADER = 12 * SECOND;
 const RETRY_AFTER_FAILURE = 15 * SECOND;
 
-/** The tenant's policies as last read. The leader writes it to the store; every instance serves it from memory. */
+/** The tenant's policies and named locations as last read. The leader writes it to the store; every instance serves it from memory. */
 export class Mirror {
   private held = new Snapshot(0, { catalog: {} }, []);
   private refreshing: Promise<void> = Promise.resolve();
@@ -54,11 +55,19 @@ export class Mirror {
     return this.held;
   }
 
+  /** The same, and it throws too if the named locations could not be read. */
+  async freshWithLocations(): Promise<Snapshot> {
+    const snapshot = await this.fresh();
+    if (snapshot.status.lacksLocations)
+      throw new Fault('mirror-unavailable', 'The named locations cannot be read.', 'Try again shortly, or run doctor.');
+    return snapshot;
+  }
+
   /** One policy as it is now, for a plan. A read that lags behind our own last write gives way to that write. */
   async current(id: string): Promise<SavedPolicy | null> {
     const read = await this.reader.get(id, 'person', this.held.entry(id)?.preview);
     await this.sync();
-    const known = this.held.entry(id);
+    const known = this.held.policy(id);
     if (!known || !lagsBehind(read, known, this.clock.now())) return read;
     return known.deleted ? null : known;
   }
@@ -105,25 +114,32 @@ export class Mirror {
     try {
       const listing = await this.reader.list(priority);
       const absent = await this.confirmAbsences(before, listing, priority);
+      const locations = await this.reader.locations(priority).catch((error: unknown) => {
+        if (!isGraphFault(error)) throw error;
+      });
+      for (const { id } of locations ? before.locations : [])
+        if (!locations?.some((each) => each.id === id)) absent.push({ id, read: null });
       const policies = listing.policies.map(({ policy }) => policy);
       const catalog = await this.catalog.update(before.status.catalog, policies, priority);
       const { incomplete } = listing;
       await this.commit(async (records, known) => {
         const isOurs = await writesInFlight(records, this.clock.now());
-        const isFirstLook = (read: SavedPolicy): boolean =>
+        const isFirstLook = (read: Saved<Content>): boolean =>
+          (isLocation(read.policy) && !known.status.sawLocations) ||
           known.status.refreshedAt === undefined ||
           (read.preview && !known.status.sawPreview && !known.entry(read.id));
-        const present = listing.policies.map((read): Sighting => ({
+        const present = [...listing.policies, ...(locations ?? [])].map((read): Sighting => ({
           id: read.id,
           read,
           source: isFirstLook(read) ? { kind: 'found' } : undefined,
         }));
         const sawPreview = known.status.sawPreview === true || !incomplete;
+        const sawLocations = known.status.sawLocations === true || locations !== undefined;
         return {
           sightings: [...present, ...absent].filter(
             (sighting) => !isOurs(sighting) && !isOvertaken(sighting, before, known),
           ),
-          status: { refreshedAt: triedAt, triedAt, incomplete, sawPreview, catalog },
+          status: { refreshedAt: triedAt, triedAt, incomplete, sawPreview, sawLocations, lacksLocations: !locations, catalog },
         };
       });
     } catch (error) {
@@ -158,7 +174,7 @@ export class Mirror {
       const known =
         this.held.generation === generation - 1 ? this.held : await this.load(records, generation - 1);
       const { sightings, status } = await decide(records, known);
-      const entries = new Map([...known.policies, ...known.deleted].map((entry) => [entry.id, entry]));
+      const entries = new Map(known.all.map((entry) => [entry.id, entry]));
       for (const sighting of sightings) {
         const entry = await storeSighting(records, sighting, entries.get(sighting.id), this.clock.now());
         const old = known.entry(sighting.id);
@@ -171,8 +187,7 @@ export class Mirror {
         generation,
         status ?? known.status,
         [...entries.values()],
-        known.leases,
-        known.probations,
+        known,
       );
     });
     this.hold(snapshot);
@@ -184,8 +199,7 @@ export class Mirror {
       generation,
       status,
       await records.mirror.all(),
-      await records.leases.open(),
-      await records.probations.open(),
+      { leases: await records.leases.open(), probations: await records.probations.open(), fences: await records.fences.all() },
     );
   }
 

@@ -1,6 +1,7 @@
 import { diff } from '../../policy/change/diff';
 import { FIELD_AT } from '../../policy/fields/table';
-import { contentHash, type SavedPolicy } from '../../policy/policy';
+import { isPolicy, type Content } from '../../policy/content';
+import { contentHash, type Saved } from '../../policy/policy';
 import { leasesOn } from '../../request/lease/lease';
 import { requestsIn } from '../../request/probation/probation';
 import type { Records } from '../../store/store';
@@ -9,10 +10,10 @@ import type { Source } from '../../store/tables/versions';
 import { lagsBehind } from './read-lag';
 import { isEditedOutside, Snapshot } from './snapshot';
 
-/** One policy as a read showed it; null if it was absent. With no source, the bot did not cause it. */
+/** One object as a read showed it; null if it was absent. With no source, the bot did not cause it. */
 export interface Sighting {
   id: string;
-  read: SavedPolicy | null;
+  read: Saved<Content> | null;
   source?: Source;
 }
 
@@ -20,9 +21,9 @@ export interface Sighting {
 export async function storeSighting(
   records: Records,
   { id, read, source }: Sighting,
-  known: MirrorEntry | undefined,
+  known: MirrorEntry<Content> | undefined,
   now: number,
-): Promise<MirrorEntry | undefined> {
+): Promise<MirrorEntry<Content> | undefined> {
   if (source?.kind !== 'bot' && lagsBehind(read, known, now)) return known;
   const last = read ?? known;
   if (!last) return known;
@@ -38,7 +39,7 @@ export async function storeSighting(
 
   const since = source?.kind === 'found' ? 0 : now;
   const previous = known?.deleted ? undefined : known;
-  const entry: MirrorEntry = {
+  const entry: MirrorEntry<Content> = {
     id,
     policy,
     changedAt,
@@ -67,16 +68,17 @@ export async function storeSighting(
 }
 
 /** Nobody saved the policy, and all that differs is a setting that Graph has started or stopped sending. */
-function onlyDefaultsAppeared(read: SavedPolicy | null, known: MirrorEntry | undefined): boolean {
+function onlyDefaultsAppeared(read: Saved<Content> | null, known: MirrorEntry<Content> | undefined): boolean {
   if (!read || !known || known.deleted || read.changedAt !== known.changedAt) return false;
+  if (!isPolicy(known.policy) || !isPolicy(read.policy)) return false;
   return diff(known.policy, read.policy).every(({ field }) => !FIELD_AT.has(field.path));
 }
 
 /** The cards of the requests that wait to write a policy, or have a timer on it, say so when it changes under them. */
 export async function redrawCardsOf(
   { posts, requests }: Records,
-  entry: MirrorEntry,
-  old: MirrorEntry,
+  entry: MirrorEntry<Content>,
+  old: MirrorEntry<Content>,
   { leases, probations }: Snapshot,
   now: number,
 ): Promise<void> {

@@ -7,7 +7,7 @@ import { targetsWorkloads } from '../../policy/change/selectors';
 import { same } from '../../policy/json';
 import { inSlices } from '../../runtime/work';
 import { censusFor, strengthsOf } from '../facts';
-import { sidesOf, type Sides } from './request-impact';
+import { sidesOf, type Sides } from './sides';
 
 /** With no head counts every membership is allowed for. That cannot pause, so it is kept small. */
 const MOST_NODES_FOR_ANYBODY = 20_000;
@@ -17,13 +17,13 @@ export function keepingEffects(core: Core): () => Promise<boolean> {
   let seen: unknown[] = [];
   return async () => {
     const { store, tenant, log } = core;
-    const { enforced: of, policies, status } = tenant.mirror.latest;
+    const { enforced: of, status } = tenant.mirror.latest;
     const state = [await store.requests.lastNumber(), of, tenant.census.latest];
     if (status.refreshedAt === undefined || state.every((part, at) => part === seen[at])) return false;
     for (const request of await store.requests.withStatus(['pending', 'approved'])) {
       const { number, progress } = request;
       if (!progress.impact || (progress.effect?.of === of && state[2] === seen[2])) continue;
-      const sentences = await effectOf(core, sidesOf(policies, request)).catch((error: unknown) => {
+      const sentences = await effectOf(core, sidesOf(tenant.mirror.latest, request.plan.steps)).catch((error: unknown) => {
         log.error({ err: error, request: number }, 'Working out the effect failed');
         return ['Its effect on the whole tenant could not be worked out.'];
       });
@@ -37,13 +37,9 @@ export function keepingEffects(core: Core): () => Promise<boolean> {
 
 async function effectOf(core: Core, sides: Sides): Promise<string[]> {
   const { tenant } = core;
-  const policies = [...new Set([...sides.before, ...sides.after])];
+  const policies = [...new Set([...sides.before.policies, ...sides.after.policies])];
   const { catalog, incomplete } = tenant.mirror.latest.status;
-  const locations = catalog.location ?? [];
-  const [before, after] = [
-    { policies: sides.before, locations },
-    { policies: sides.after, locations },
-  ];
+  const { before, after } = sides;
   const strengths = strengthsOf(catalog);
   const knowledge = { names: await tenant.names.of(...policies), strengths: [strengths, strengths] as const };
   const hidden = incomplete
@@ -54,7 +50,7 @@ async function effectOf(core: Core, sides: Sides): Promise<string[]> {
     census &&
     !policies.some(
       (policy) =>
-        !(sides.before.includes(policy) && sides.after.includes(policy)) && targetsWorkloads(policy),
+        !(before.policies.includes(policy) && after.policies.includes(policy)) && targetsWorkloads(policy),
     )
   )
     return [...(await inSlices(effectOn(census.people, before, after, knowledge))), ...hidden];

@@ -3,7 +3,6 @@ import { amend } from '../../changes/amend';
 import type { Core } from '../../changes/core';
 import type { Account } from '../../graph/directory/people';
 import { isGraphFault } from '../../graph/transport/graph-fault';
-import { combine, enforcedDirection } from '../../policy/change/direction';
 import { servicesBehind } from '../../policy/evaluate/dependencies';
 import {
   blindSpots,
@@ -17,13 +16,15 @@ import type { Scenario } from '../../policy/evaluate/scenario';
 import { whatIf } from '../../policy/evaluate/verdict';
 import { APP_IDS } from '../../policy/fields/well-known';
 import { asText, type JsonObject } from '../../policy/json';
-import type { Policy, SavedPolicy } from '../../policy/policy';
+import type { Policy } from '../../policy/policy';
 import type { ChangeRequest, ImpactLine } from '../../request/request';
 import { markImpact, takeImpact } from '../../request/review/findings';
+import { directionOf } from '../../request/steps/direction';
 import { stepsOf } from '../../request/steps/progress';
 import { explain } from '../../runtime/fault';
 import { someOf } from '../../runtime/text/wording';
 import { sayBasis, sayGaps, saySummary } from './summary';
+import { replayable, sidesOf, type Replayable } from './sides';
 import { DirectoryReplay, scanSignIns } from './sign-in-scan';
 import { findUnregistered } from './unregistered';
 
@@ -36,23 +37,6 @@ const TEAMS_NEEDS = [
   TEAMS,
   ...servicesBehind([TEAMS]).flatMap(({ appId, binding }) => (binding === 'early' ? appId : [])),
 ];
-
-export interface Sides {
-  before: Policy[];
-  after: Policy[];
-}
-
-/** The tenant's policies without and with a request's steps. */
-export function sidesOf(policies: readonly SavedPolicy[], request?: ChangeRequest): Sides {
-  const steps = request ? stepsOf(request) : [];
-  const touched = new Set(steps.map(({ policyId }) => policyId));
-  const rest = policies.filter(({ id }) => !touched.has(id)).map(({ policy }) => policy);
-  const side = (name: keyof Sides): Policy[] => [
-    ...rest,
-    ...steps.map(({ step }) => step[name]).filter((policy) => policy !== null),
-  ];
-  return { before: side('before'), after: side('after') };
-}
 
 /**
  * Works out one waiting request's line, for the first time or because the tenant has changed.
@@ -78,12 +62,14 @@ export async function addNextImpactLine(core: Core): Promise<boolean> {
 }
 
 async function impactOf(core: Core, request: ChangeRequest): Promise<ImpactLine> {
-  const { steps } = request.plan;
+  const own = stepsOf(request).map(({ step }) => step);
+  const sides = replayable(sidesOf(core.tenant.mirror.latest, own), own);
+  const steps = sides.edits;
   const unregistered = await findUnregistered(core, steps, 'background');
   const gaps = [...blindSpots(steps), ...unregistered.gaps];
   const line = isBeyondReplay(steps)
     ? { summary: sayGaps(gaps), warnings: [] }
-    : await replayed(core, request, gaps, unregistered.people);
+    : await replayed(core, request, sides, gaps, unregistered.people);
   return {
     ...line,
     warnings: [...unregistered.warnings, ...line.warnings],
@@ -94,13 +80,13 @@ async function impactOf(core: Core, request: ChangeRequest): Promise<ImpactLine>
 async function replayed(
   core: Core,
   request: ChangeRequest,
+  sides: Replayable,
   gaps: readonly Gap[],
   unregistered: number,
 ): Promise<ImpactLine> {
-  const { steps } = request.plan;
-  const sides = sidesOf(core.tenant.mirror.latest.policies, request);
-  const replay = new DirectoryReplay(core, sides.before, sides.after);
-  const teams = new TeamsAccess(core, sides, await keyPeople(core, request));
+  const steps = sides.edits;
+  const replay = new DirectoryReplay(core, sides.before, sides.after, sides.locations);
+  const teams = new TeamsAccess(sides, await keyPeople(core, request));
   try {
     const sample = await scanSignIns(core, {
       days: DAYS,
@@ -114,7 +100,7 @@ async function replayed(
     });
     const impact = replay.result();
     const isLoosening =
-      combine(steps.map(({ before, after }) => enforcedDirection(before, after))) === 'loosens';
+      directionOf(request.plan.steps) === 'loosens';
     const hasSessionControls = steps.some(
       ({ before, after }) => ifOn(before)?.sessionControls ?? ifOn(after)?.sessionControls,
     );
@@ -151,15 +137,14 @@ class TeamsAccess {
   private readonly certain: Set<string>;
 
   constructor(
-    { tenant }: Core,
-    sides: Sides,
+    sides: Replayable,
     private readonly people: readonly Account[],
   ) {
-    const locations = tenant.mirror.latest.status.catalog.location ?? [];
+    const { locations } = sides;
     this.replays = new Map(
-      people.map((person) => [person.id, new Replay({ ...sides, locations, personOf: () => person })]),
+      people.map((person) => [person.id, new Replay({ ...sides, personOf: () => person })]),
     );
-    const isBlocked = (policies: Policy[], person: Account): boolean =>
+    const isBlocked = (policies: readonly Policy[], person: Account): boolean =>
       ['browser', 'mobileAppsAndDesktopClients'].some((clientType) => {
         const scenario: Scenario = {
           identity: { kind: 'user', person },

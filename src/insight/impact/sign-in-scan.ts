@@ -6,6 +6,7 @@ import type { Gap } from '../../policy/evaluate/replay/blind-spots';
 import { membershipsNeeded, Replay } from '../../policy/evaluate/replay/replay';
 import type { Impact } from '../../policy/evaluate/replay/tally';
 import { asText, isGuid, type JsonObject } from '../../policy/json';
+import type { NamedLocation } from '../../policy/named-location';
 import type { Policy } from '../../policy/policy';
 import { DAY } from '../../runtime/clock';
 import { shorten, someOf } from '../../runtime/text/wording';
@@ -89,10 +90,10 @@ export class DirectoryReplay {
     private readonly core: Core,
     before: readonly Policy[],
     after: readonly Policy[],
+    locations: readonly NamedLocation[] = core.tenant.mirror.latest.status.catalog.location ?? [],
   ) {
     const { groups, roles } = membershipsNeeded([...before, ...after]);
     this.relevant = new Set([...groups, ...roles]);
-    const locations = core.tenant.mirror.latest.status.catalog.location ?? [];
     this.replay = new Replay({
       before,
       after,

@@ -4,8 +4,9 @@ import type { Snapshot } from '../../graph/mirror/snapshot';
 import { without } from '../../policy/change/diff';
 import { withoutExclusionsOf } from '../../policy/change/selectors';
 import type { FilePolicy } from '../../policy/files/file-policy';
-import { keyOf, mapPolicy, type Mapping, type UsedReference } from '../../policy/files/mapping';
-import { same } from '../../policy/json';
+import { mapPolicy, type Mapping, type UsedReference } from '../../policy/files/mapping';
+import { isPolicy } from '../../policy/content';
+import { uses } from '../../policy/location/uses';
 import type { NamedLocation } from '../../policy/named-location';
 import { NOUNS } from '../../policy/names';
 import { contentHash, type Policy, type SavedPolicy } from '../../policy/policy';
@@ -15,6 +16,7 @@ import type { Plan, Step } from '../../request/request';
 import { changesNothing, createStep, updateStep } from '../../request/steps/build';
 import { groupBy } from '../../runtime/group-by';
 import { count, someOf } from '../../runtime/text/wording';
+import { planLocations } from './locations';
 
 /** What was read from the files, in a form that can be stored while questions are answered. */
 export interface Shipment {
@@ -32,7 +34,9 @@ interface Incoming {
 const nameKey = ({ displayName }: Policy): string => displayName.trim().toLowerCase();
 const settingsKey = (policy: Policy): string => contentHash({ ...policy, state: '' });
 
-export function proposeImport(shipment: Shipment, mapping: Mapping, snapshot: Snapshot): Proposal {
+export function proposeImport(shipment: Shipment, known: Mapping, snapshot: Snapshot): Proposal {
+  const places = planLocations(shipment.policies.map(({ policy }) => policy), shipment.locations, known, snapshot);
+  const { mapping } = places;
   const names = new Map(shipment.names);
   const leftOut: Plan['leftOut'] = shipment.errors.map(({ source, message }) => ({
     name: source,
@@ -86,17 +90,22 @@ export function proposeImport(shipment: Shipment, mapping: Mapping, snapshot: Sn
     }
   }
 
-  const total = count(shipment.policies.length, 'policy', 'policies');
+  // One that only a policy which is left out needed would be clutter.
+  const isNeeded = (step: Step): boolean =>
+    step.action !== 'create' || shipment.policies.length === 0 || steps.some(({ after }) => isPolicy(after) && uses(after, step.standIn, false));
+  const locations = places.steps.filter((step) => !changesNothing(step) && isNeeded(step));
+  const total = shipment.policies.length ? count(shipment.policies.length, 'policy', 'policies') : count(shipment.locations.length, 'named location');
+  const also = shipment.policies.length && locations.length ? `, with ${count(locations.length, 'named location')}` : '';
   return {
-    title: `Import ${total}${unchanged ? `, of which ${unchanged} unchanged` : ''}`,
-    steps: steps.filter((step) => !changesNothing(step)),
+    title: `Import ${total}${unchanged ? `, of which ${unchanged} unchanged` : ''}${also}`,
+    steps: [...locations, ...steps.filter((step) => !changesNothing(step))],
     leftOut,
     restores: true,
     warnings: [
       ...(snapshot.status.incomplete
         ? ['Policies that use preview features could not be read, so one of these may exist already.']
         : []),
-      ...locationWarnings(shipment.locations, mapping, snapshot.status.catalog.location ?? []),
+      ...places.warnings,
       ...fileWarnings(shipment.policies),
     ],
     ifUnchanged:
@@ -138,25 +147,6 @@ function sayUnmapped(unmapped: readonly UsedReference[], names: ReadonlyMap<stri
     ({ kind, id, excluded }) => `${excluded ? 'excluded ' : ''}${NOUNS[kind]} "${names.get(id) ?? id}"`,
   );
   return `This tenant has no match for the ${someOf(what, 3)}. Create it, or choose one, and import again.`;
-}
-
-/** The bot never creates or edits a named location, so a namesake with other contents is only pointed out. */
-function locationWarnings(
-  inFiles: readonly NamedLocation[],
-  mapping: Mapping,
-  here: readonly NamedLocation[],
-): string[] {
-  const contents = ({ ranges, countries }: NamedLocation): string[] => [...ranges, ...countries];
-  return inFiles.flatMap((theirs) => {
-    const id =
-      mapping.get(keyOf({ kind: 'location', id: theirs.id })) ??
-      mapping.get(keyOf({ kind: 'location', id: theirs.name }));
-    const ours = here.find((location) => location.id === id);
-    if (!ours || same(contents(ours), contents(theirs))) return [];
-    return [
-      `The location "${ours.name}" is used as it is here (${someOf(contents(ours), 4)}). In the files it differs (${someOf(contents(theirs), 4)}).`,
-    ];
-  });
 }
 
 function fileWarnings(policies: readonly FilePolicy[]): string[] {

@@ -3,8 +3,10 @@ import { count } from '../../runtime/text/wording';
 import { describe, sayControls, sayState, type Line } from '../describe';
 import { referencesIn } from '../fields/contents';
 import type { Section } from '../fields/table';
+import type { Location } from '../location/location';
+import { describeLocation } from '../location/words';
 import { withEnds, type Names } from '../names';
-import type { SavedPolicy } from '../policy';
+import type { Saved, SavedPolicy } from '../policy';
 
 export type ExportFormat = 'json' | 'markdown' | 'csv';
 
@@ -20,6 +22,7 @@ export interface ExportMeta {
   /** Policies that use preview features could not be read. */
   incomplete: boolean;
   temporary?: readonly TemporaryExclusion[];
+  locations?: readonly Saved<Location>[];
 }
 
 type Writer = (policies: readonly SavedPolicy[], names: Names, meta: ExportMeta) => string;
@@ -80,6 +83,7 @@ function asJson(policies: readonly SavedPolicy[], names: Names, meta: ExportMeta
       modifiedDateTime: changedAt === null ? null : iso(changedAt),
       ...policy,
     })),
+    namedLocations: meta.locations?.length ? meta.locations.map(({ id, policy }) => ({ id, ...policy })) : undefined,
     temporaryExclusions: temporary.length
       ? temporary.map((each) => ({ ...each, until: iso(each.until) }))
       : undefined,
@@ -98,6 +102,10 @@ function escape(text: string): string {
 function table(header: string[], rows: string[][]): string {
   const cells = [header, header.map(() => '---'), ...rows.map((row) => row.map(escape))];
   return cells.map((row) => `| ${row.join(' | ')} |`).join('\n');
+}
+
+function locationRows({ policy }: Saved<Location>): string[][] {
+  return describeLocation(policy).map(({ label, values }) => [policy.displayName, label, values.join('; ')]);
 }
 
 function asMarkdown(policies: readonly SavedPolicy[], names: Names, meta: ExportMeta): string {
@@ -128,6 +136,7 @@ function asMarkdown(policies: readonly SavedPolicy[], names: Names, meta: Export
       : []),
     table(['No.', 'Policy', 'State', 'Controls', 'Last changed'], summary),
     ...details,
+    ...(meta.locations?.length ? ['## Named locations', table(['Location', 'Setting', 'Value'], meta.locations.flatMap(locationRows))] : []),
   ];
   return `${blocks.join('\n\n')}\n`;
 }

@@ -1,17 +1,18 @@
 // How a lease ends: on time, early, or because its entry has gone.
-import { withoutExclusionsOf } from '../../policy/change/selectors';
-import type { SavedPolicy } from '../../policy/policy';
+import type { Content } from '../../policy/content';
+import type { Saved } from '../../policy/policy';
 import { Refusal } from '../../runtime/refusal';
 import { sayTime } from '../../runtime/text/time';
 import type { Ledger } from '../ledger';
 import { opening } from '../notice';
 import { isOpen, type Actor } from '../request';
 import { updateStep } from '../steps/build';
-import { endOfLease, grantOf, lastGrantOf, nextFor, type Lease } from './lease';
+import { endOfLease, grantOf, isTrip, lastGrantOf, legOf, nextFor, withoutEntries, type Lease } from './lease';
 
 /** Does what `nextFor` says is due. The ledger is that of the request whose end counts. */
-export function tendLease(ledger: Ledger, lease: Lease, saved: SavedPolicy & { deleted: boolean }): void {
+export function tendLease(ledger: Ledger, lease: Lease, saved: Saved<Content> & { deleted: boolean }): void {
   const { request, now } = ledger;
+  const noun = isTrip(lease) ? 'trip' : 'exclusion';
   const title = `End the exclusion of ${lease.user.name} from "${saved.policy.displayName}"`;
   const when = (): string => sayTime(endOfLease(lease), request.plan.zone);
   switch (nextFor(lease, saved, now)) {
@@ -39,12 +40,12 @@ export function tendLease(ledger: Ledger, lease: Lease, saved: SavedPolicy & { d
       delete lastGrantOf(lease).remindAt;
       return ledger.tell('requester', {
         tone: 'neutral',
-        title: `Reminder: exclusion #${request.number} ends soon`,
+        title: `Reminder: ${noun} #${request.number} ends soon`,
         lines: [title, `It is due at ${when()}. If it is still needed, ask to extend it now.`],
         offers: [{ title: 'Extend', command: 'extend', data: { request: request.number } }],
       });
     case 'end': {
-      const steps = [updateStep(saved, withoutExclusionsOf(saved.policy, [lease.user.id]))];
+      const steps = [updateStep(saved, withoutEntries(saved.policy, [lease.user.id]))];
       const also = lease.grants.map((grant) => grant.request);
       lease.run = ledger.startRun(lease, {
         title,
@@ -70,10 +71,10 @@ export function closeLease(ledger: Ledger, lease: Lease, how: 'ended' | 'removed
     });
 }
 
-/** The exclusion in force that a request gave or extended. */
-export function leaseFrom(open: readonly Lease[], number: number): Lease {
-  const lease = open.find((each) => grantOf(each, number));
-  if (lease) return lease;
+/** The exclusions in force that a request gave or extended: one for each policy. */
+export function leasesFrom(open: readonly Lease[], number: number): [Lease, ...Lease[]] {
+  const [first, ...rest] = open.filter((each) => grantOf(each, number));
+  if (first) return [first, ...rest];
   throw new Refusal(
     `Request #${number} has no exclusion in force.`,
     'Send "exclusions" to see those that are.',
@@ -83,17 +84,19 @@ export function leaseFrom(open: readonly Lease[], number: number): Lease {
 /** The approval that started it already covers that write. */
 export function endLeaseNow(ledger: Ledger, actor: Actor, isApprover: boolean): void {
   const { request, now } = ledger;
-  const lease = leaseFrom(ledger.leases, request.number);
+  for (const lease of leasesFrom(ledger.leases, request.number)) {
+  const leg = lease.grants.flatMap((grant) => (grant.request === request.number ? legOf(lease, grant) : []));
   // If that write turns out not to have landed, it is sent again with a new grant, which would forget this end.
-  if (isOpen(request) && !lease.seen)
+  if (isOpen(request) && (!lease.seen || isTrip(lease)))
     throw new Refusal(`Request #${request.number} is being written.`, 'Try again when it has finished.');
-  const other = lease.grants.find(({ by, endsAt }) => by.id !== actor.id && endsAt > now)?.by;
+  const other = leg.find(({ by, endsAt }) => by.id !== actor.id && endsAt > now)?.by;
   if (other && !isApprover)
     throw new Refusal(`Only ${other.name}, who asked for this exclusion, or an approver can end it early.`);
-  for (const grant of lease.grants)
+  for (const grant of leg)
     Object.assign(grant, { endsAt: Math.min(grant.endsAt, now), keepBy: undefined });
   ledger.audit('amended', `The end of the exclusion of ${lease.user.name}: brought forward to now`, {
     actor,
     request: lease.number,
   });
+}
 }

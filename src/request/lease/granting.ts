@@ -2,12 +2,13 @@
 import { DAY } from '../../runtime/clock';
 import { sayTime } from '../../runtime/text/time';
 import type { Ledger } from '../ledger';
-import type { Exclusion, Outcome } from '../request';
+import { Outdated } from '../refusals';
+import { policyOf, type Exclusion, type Outcome, type Step } from '../request';
 import { usersNewlyExcluded } from '../steps/build';
 import { isFinal, mayHaveLanded } from '../steps/outcome';
 import type { StepInProgress } from '../steps/progress';
 import { closeLease } from './expiry';
-import { endOfLease, grantOf, lastGrantOf, leasesOn, type Lease } from './lease';
+import { endOfLease, grantOf, isTrip, lastGrantOf, leasesOn, type Lease } from './lease';
 
 export function followInLeases(ledger: Ledger, { step, outcome }: StepInProgress): void {
   const { number, plan } = ledger.request;
@@ -29,12 +30,12 @@ function afterRun(ledger: Ledger, lease: Lease, { state, lasting }: Outcome): vo
     Object.assign(lease, { run: undefined, seen: lease.seen || ledger.now >= endOfLease(lease) });
 }
 
-/** The lease is there whenever the entry may be. */
-function grant(ledger: Ledger, { user, end }: Exclusion, policyId: string, outcome: Outcome): void {
+/** The lease is there whenever the entry may be, and a trip's from when its fence is to go up. */
+function grant(ledger: Ledger, { user, end, countries }: Exclusion, policyId: string, outcome: Outcome): void {
   const { request, now, timers } = ledger;
   const { number, plan, requester } = request;
   let lease = leasesOn(ledger.leases, policyId).find((each) => each.user.id === user.id);
-  if (!mayHaveLanded(outcome)) {
+  if (!mayHaveLanded(outcome) && !(outcome.fencing && !isFinal(outcome))) {
     if (lease) lease.grants = lease.grants.filter((each) => each.request !== number);
     return;
   }
@@ -51,9 +52,22 @@ function grant(ledger: Ledger, { user, end }: Exclusion, policyId: string, outco
       endsAt,
       remindAt,
       keepBy: plan.confirmWithin && now + plan.confirmWithin,
+      countries,
     });
   }
   lease.seen ||= outcome.state === 'applied';
   const summary = `The exclusion of ${user.name} ends at ${sayTime(endOfLease(lease), plan.zone)}, under the approval of request #${lastGrantOf(lease).request}`;
   if (isFinal(outcome)) ledger.audit('scheduled', summary, { request: lease.number });
+}
+
+/** A plain exclusion opens every country and a trip only some, so one entry cannot stand for both. */
+export function requireOneKindOfLease({ user, countries }: Exclusion, steps: readonly Step[], open: readonly Lease[]): void {
+  for (const step of steps) {
+    const lease = leasesOn(open, step.policyId).find((each) => each.user.id === user.id);
+    if (!lease || isTrip(lease) === Boolean(countries)) continue;
+    throw new Outdated(
+      `${user.name} has ${isTrip(lease) ? 'a trip' : 'a temporary exclusion'} on "${policyOf(step).displayName}" (request #${lastGrantOf(lease).request}).`,
+      'Send "exclusions" to extend that, or end it and ask again.',
+    );
+  }
 }

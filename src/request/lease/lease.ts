@@ -1,7 +1,8 @@
 // A lease is a temporary exclusion. Its entry comes and goes on top of what a policy says for good.
 import { EXCLUDED_USERS, withoutExclusionsOf } from '../../policy/change/selectors';
-import { listAt } from '../../policy/json';
-import type { Policy, SavedPolicy } from '../../policy/policy';
+import { ifPolicy, type Content } from '../../policy/content';
+import { listAt, same } from '../../policy/json';
+import type { Saved } from '../../policy/policy';
 import type { Actor, Exclusion, Step } from '../request';
 
 /** What one approved request gave. */
@@ -15,6 +16,10 @@ export interface Grant {
   keptBy?: Actor;
   /** Nobody kept it, so its end was brought forward. */
   lapsed?: boolean;
+  /** It is a trip to these countries. The grants of one lease are all trips, or none is. */
+  countries?: string[];
+  /** Why the bot ended that trip early. */
+  cutShort?: string;
 }
 
 export interface Lease {
@@ -33,7 +38,7 @@ export interface Lease {
   ending?: { at: number; how: 'ended' | 'removed' | 'lasting' | 'joined' };
 }
 
-const endOfGrant = ({ endsAt, keepBy = Infinity }: Grant): number => Math.min(endsAt, keepBy);
+export const endOfGrant = ({ endsAt, keepBy = Infinity }: Grant): number => Math.min(endsAt, keepBy);
 
 /** The one whose end counts. */
 export function lastGrantOf({ grants }: Lease): Grant {
@@ -48,10 +53,24 @@ export function grantOf({ grants }: Lease, request: number): Grant | undefined {
   return grants.find((grant) => grant.request === request);
 }
 
+export function isTrip({ grants }: Lease): boolean {
+  return grants.some(({ countries }) => countries);
+}
+
+/** Where its trips let the person in at that time. */
+export function countriesAt({ grants }: Lease, at: number): string[] {
+  return [...new Set(grants.flatMap((grant) => (endOfGrant(grant) > at ? (grant.countries ?? []) : [])))].sort();
+}
+
+/** A grant with those that extend it. Trips to other countries begin and end by themselves. */
+export function legOf({ grants }: Lease, grant: Grant): Lease['grants'] {
+  return grants.filter(({ countries }) => same(countries, grant.countries));
+}
+
 /** What is due for a lease. While its policy is deleted it waits, since a restore brings the entry back. */
 export function nextFor(
   lease: Lease,
-  held: { policy: Policy; deleted: boolean } | undefined,
+  held: { policy: Content; deleted: boolean } | undefined,
   now: number,
 ): 'removed' | 'lapse' | 'end' | 'remind' | undefined {
   if (lease.ending || lease.run || !held) return undefined;
@@ -63,7 +82,7 @@ export function nextFor(
   return now >= remindAt && !keepBy ? 'remind' : undefined;
 }
 
-export function excludes(policy: Policy | null, userId: string): boolean {
+export function excludes(policy: Content | null, userId: string): boolean {
   return policy !== null && listAt(policy, EXCLUDED_USERS).includes(userId);
 }
 
@@ -72,11 +91,12 @@ export function leasesOn(leases: readonly Lease[], policyId: string | null): Lea
 }
 
 /** What the policy says for good. */
-export function withoutLeased({ id, policy }: SavedPolicy, open: readonly Lease[]): Policy {
-  return withoutExclusionsOf(
-    policy,
-    leasesOn(open, id).map(({ user }) => user.id),
-  );
+export function withoutLeased<T extends Content>({ id, policy }: Saved<T>, open: readonly Lease[]): T {
+  return withoutEntries(policy, leasesOn(open, id).map(({ user }) => user.id));
+}
+
+export function withoutEntries<T extends Content | null>(content: T, userIds: readonly string[]): T {
+  return ifPolicy(content, (policy) => withoutExclusionsOf(policy, userIds));
 }
 
 /** Whether this person's entry was a temporary one at that time. */
@@ -95,6 +115,5 @@ export function temporaryIn(step: Step, open: readonly Lease[], exclusion?: Excl
 /** The step as it is once every lease has ended. */
 export function forGood<S extends Step>(step: S, open: readonly Lease[], exclusion?: Exclusion): S {
   const users = temporaryIn(step, open, exclusion);
-  const strip = (policy: Policy | null): Policy | null => policy && withoutExclusionsOf(policy, users);
-  return { ...step, before: strip(step.before), after: strip(step.after) };
+  return { ...step, before: withoutEntries(step.before, users), after: withoutEntries(step.after, users) };
 }

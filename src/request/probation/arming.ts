@@ -1,12 +1,12 @@
 // What a step does to the probations, as it is stored.
-import { withoutExclusionsOf } from '../../policy/change/selectors';
+import { ifPolicy, isPolicy, type Content } from '../../policy/content';
 import { same } from '../../policy/json';
 import { withExcludedAsIn } from '../../policy/lockout';
-import type { Policy } from '../../policy/policy';
-import { forGood, temporaryIn } from '../lease/lease';
+import { forGood, temporaryIn, withoutEntries } from '../lease/lease';
 import type { Ledger } from '../ledger';
 import { kindOf, policyOf, type Outcome, type Step } from '../request';
 import { authorsOf } from '../review/approval';
+import { withMadeIds } from '../steps/order';
 import { isFinal, mayHaveLanded } from '../steps/outcome';
 import { provisionalId, subjectOf, timeToWrite, type StepInProgress } from '../steps/progress';
 import { keepProbation } from './keep';
@@ -27,10 +27,10 @@ import {
 export function followInProbations(
   ledger: Ledger,
   { index, step: sent, outcome }: StepInProgress,
-  shown?: Policy | null,
+  shown?: Content | null,
 ): void {
   const { number, plan } = ledger.request;
-  const planned = plan.steps[index] ?? sent;
+  const planned = withMadeIds(ledger.request, plan.steps[index] ?? sent);
   const step = forGood(planned, ledger.leases, plan.exclusion);
   const id = subjectOf(step) ?? provisionalId(number, index);
   const objectIn = (probation: Probation): OnProbation | undefined =>
@@ -46,7 +46,7 @@ export function followInProbations(
     if (probation)
       arm(probation, objectIn(probation) ?? fresh, number, outcome, [
         step.after,
-        ...(shown ? [withoutExclusionsOf(shown, temporary)] : []),
+        ...(shown ? [withoutEntries(shown, temporary)] : []),
       ]);
     return;
   }
@@ -67,7 +67,7 @@ function followTimer(
 ): void {
   if (object.run === run) return takeOut(probation, object);
   for (const { request, state } of lasting.length ? [...object.written] : [])
-    object.written.push({ request, state: state && withExcludedAsIn(state, lasting, sent.after) });
+    object.written.push({ request, state: ifPolicy(state, (policy) => withExcludedAsIn(policy, lasting, isPolicy(sent.after) ? sent.after : null)) });
 }
 
 /** The request's own probation, having taken in the one that its object is in. None if it has been kept. */
@@ -111,7 +111,7 @@ function arm(
   object: OnProbation,
   request: number,
   { state, createdId }: Outcome,
-  states: (Policy | null)[],
+  states: (Content | null)[],
 ): void {
   // One that a later request has taken out meanwhile stays out.
   if (!probation.objects.includes(object) && state === 'sent') probation.objects.push(object);

@@ -16,13 +16,11 @@ export const FRESH_SIGN_IN =
 const TOO_LATE = 'It is too late to keep this change: its time ran out.';
 
 /** What ends, and when, unless the ledger's request is kept. A temporary exclusion has a grant, and no baseline. */
-function unkept(ledger: Ledger): { probation?: Probation; grant?: Grant; deadline: number } | undefined {
+function unkept(ledger: Ledger): { probation?: Probation; grants: Grant[]; deadline: number } | undefined {
   const probation = ledger.probation?.ending ? undefined : ledger.probation;
-  const grant = ledger.leases
-    .map((lease) => grantOf(lease, ledger.request.number))
-    .find((each) => each?.keepBy);
-  const deadline = Math.min(probation?.deadline ?? Infinity, grant?.keepBy ?? Infinity);
-  return deadline === Infinity ? undefined : { probation, grant, deadline };
+  const grants = ledger.leases.flatMap((lease) => grantOf(lease, ledger.request.number) ?? []).filter(({ keepBy }) => keepBy);
+  const deadline = Math.min(probation?.deadline ?? Infinity, ...grants.map(({ keepBy = Infinity }) => keepBy));
+  return deadline === Infinity ? undefined : { probation, grants, deadline };
 }
 
 /** Once the request has been written, or is held up, people are told that it rolls back. */
@@ -54,7 +52,7 @@ export function keepBy(
 ): void {
   const { request, now } = ledger;
   const { number } = request;
-  const { probation, grant, deadline } = unkept(ledger) ?? {};
+  const { probation, grants = [], deadline } = unkept(ledger) ?? {};
   if (deadline === undefined) {
     if (ledger.probation?.ending?.how === 'kept') throw new Overtaken(number, 'It has been kept already.');
     throw new Overtaken(
@@ -70,7 +68,7 @@ export function keepBy(
     );
 
   const authors = [...authorsOf(request), ...(probation?.changes.flatMap((change) => change.authors) ?? [])];
-  const isLooser = grant !== undefined || (probation && mayLoosen(probation));
+  const isLooser = grants.length > 0 || (probation && mayLoosen(probation));
   const isOwn = isLooser && authors.some(({ id }) => id === by.id);
   if (isOwn && !rulesOf(request, rules).selfApproval)
     throw new Refusal(
@@ -90,7 +88,7 @@ export function keepBy(
   if (busy)
     throw new Overtaken(number, `Request #${busy.number} is being written. Try again when it has finished.`);
 
-  if (grant) Object.assign(grant, { keepBy: undefined, keptBy: by });
+  for (const grant of grants) Object.assign(grant, { keepBy: undefined, keptBy: by });
   keepProbation(
     ledger,
     probation,

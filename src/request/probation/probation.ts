@@ -1,17 +1,16 @@
 // A probation is a change that has not been kept yet. An object in one has two futures: as it is, or its baseline.
-import { combine, enforcedDirection } from '../../policy/change/direction';
-import { asGraphKeeps } from '../../policy/change/patch';
+import { asKept, type Content, type Kind } from '../../policy/content';
 import { same } from '../../policy/json';
-import { DISABLED, ENABLED, type Policy } from '../../policy/policy';
+import { DISABLED, ENABLED } from '../../policy/policy';
 import {
   kindOf,
   policyOf,
   type Actor,
-  type Kind,
   type Plan,
   type ProbationShown,
   type Step,
 } from '../request';
+import { directionOf } from '../steps/direction';
 import { subjectOf } from '../steps/progress';
 
 export interface UnkeptChange {
@@ -28,9 +27,9 @@ export interface OnProbation {
   kind: Kind;
   id: string;
   preview: boolean;
-  baseline: Policy | null;
+  baseline: Content | null;
   /** How the bot may have left it; last, how it was seen to. Anything else is somebody's edit. */
-  written: { request: number; state: Policy | null }[];
+  written: { request: number; state: Content | null }[];
   /** The request that is rolling it back now. */
   run?: number;
 }
@@ -75,15 +74,15 @@ export function objectFor({ objects }: Probation, step: Step, id = subjectOf(ste
   return objects.find((object) => `${object.kind} ${object.id}` === `${kindOf(step)} ${id ?? ''}`);
 }
 
-export function lastWritten({ written }: OnProbation): Policy | null {
+export function lastWritten({ written }: OnProbation): Content | null {
   return written.at(-1)?.state ?? null;
 }
 
 /** The step from one state of the object to another. None if it exists in neither. */
 export function stepBetween(
   { kind, id, preview }: OnProbation,
-  before: Policy | null,
-  after: Policy | null,
+  before: Content | null,
+  after: Content | null,
 ): Step[] {
   const common = { kind, policyId: id, preview };
   if (before && after) return [{ ...common, action: 'update', before, after }];
@@ -115,17 +114,15 @@ export function mayLoosen({ objects }: Probation): boolean {
 }
 
 /** `now` holds no temporary exclusion. */
-export function isAsLeft({ baseline, written }: OnProbation, now: Policy | null): boolean {
+export function isAsLeft({ baseline, written }: OnProbation, now: Content | null): boolean {
   const states = [baseline, ...written.map(({ state }) => state)];
   return states.some((state) =>
-    state && now ? same(asGraphKeeps(state), asGraphKeeps(now)) : state === now,
+    state && now ? same(asKept(state), asKept(now)) : state === now,
   );
 }
 
 export function loosens(steps: readonly Step[]): boolean {
-  return ['loosens', 'mixed'].includes(
-    combine(steps.map(({ before, after }) => enforcedDirection(before, after))),
-  );
+  return ['loosens', 'mixed'].includes(directionOf(steps));
 }
 
 /** What a step, less its temporary exclusions, does to its object's probation if it has no rollback of its own. */

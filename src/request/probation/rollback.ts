@@ -1,8 +1,10 @@
 // A probation's deadline has passed.
-import { DISABLED, ENABLED, type Policy } from '../../policy/policy';
+import { differences, KIND_NOUNS, type Content } from '../../policy/content';
+import { DISABLED, ENABLED } from '../../policy/policy';
 import type { Ledger } from '../ledger';
 import type { Plan } from '../request';
 import type { Target, Unsent } from '../steps/aim';
+import { inOrder } from '../steps/order';
 import { isProvisional } from '../steps/progress';
 import {
   isAsLeft,
@@ -20,15 +22,15 @@ export function rollBack(
   ledger: Ledger,
   probation: Probation,
   due: readonly OnProbation[],
-  lastKnown: (id: string) => Policy | undefined,
+  lastKnown: (id: string) => Content | undefined,
 ): void {
   const { number, plan } = ledger.request;
   // One that was created and then deleted is looked at all the same: somebody may have restored it.
-  const lastSeen = (object: OnProbation): Policy | null =>
+  const lastSeen = (object: OnProbation): Content | null =>
     lastWritten(object) ?? (object.baseline ? null : (lastKnown(object.id) ?? null));
-  const steps = due
+  const steps = inOrder(due
     .filter(({ id }) => !isProvisional(id))
-    .flatMap((object) => stepBetween(object, lastSeen(object), object.baseline));
+    .flatMap((object) => stepBetween(object, lastSeen(object), object.baseline)));
   const ends = { request: number, kind: 'rollback', also: requestsIn(probation).slice(0, -1) } as const;
   const leftOut = probation.left?.map(({ name, request }) => ({
     name,
@@ -57,12 +59,11 @@ export function titleOfRollback(probation: Probation, head: Plan): string {
 
 /**
  * The baseline, if the object is as the bot left it. After somebody's edit it may only be switched off again.
- * `now` holds no temporary exclusion, and `differences` names the fields in which two states differ.
+ * `now` holds no temporary exclusion.
  */
 export function targetOfRollback(
   object: OnProbation,
-  now: Policy | null,
-  differences: (one: Policy, other: Policy) => string[],
+  now: Content | null,
 ): Target | Unsent {
   const { baseline, written } = object;
   if (isAsLeft(object, now)) return { wanted: baseline };
@@ -78,6 +79,6 @@ export function targetOfRollback(
   }
   return {
     state: 'stale',
-    detail: `A later edit conflicts, so nothing was overwritten: ${fields}. Review the policy by hand.`,
+    detail: `A later edit conflicts, so nothing was overwritten: ${fields}. Review the ${KIND_NOUNS[object.kind][0]} by hand.`,
   };
 }

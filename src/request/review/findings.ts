@@ -1,6 +1,5 @@
 // Bringing a waiting request into line with what an assessment has found.
 import { without } from '../../policy/change/diff';
-import { enforcedDirection } from '../../policy/change/direction';
 import { explain } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';
 import { digestOf } from '../digest';
@@ -10,6 +9,7 @@ import { expiryOf, type Rules } from '../limits';
 import { opening } from '../notice';
 import { Outdated } from '../refusals';
 import type { Actor, ChangeRequest, ImpactLine, Step } from '../request';
+import { directionOf } from '../steps/direction';
 import { freshProgress } from '../steps/progress';
 import { barredFrom, isAuthorised, rulesOf } from './approval';
 
@@ -84,8 +84,8 @@ export function markImpact({ progress: { impact } }: ChangeRequest, enforced: st
 
 /** A change that only loosens can block nobody, and may be urgent. */
 export function awaitsImpact({ plan, progress: { impact } }: ChangeRequest): boolean {
-  const mayBlock = ({ before, after }: Step): boolean =>
-    ['tightens', 'mixed'].includes(enforcedDirection(before, after));
+  const mayBlock = (step: Step): boolean =>
+    ['tightens', 'mixed'].includes(directionOf([step]));
   return typeof impact === 'object' && impact.outdated === true && plan.steps.some(mayBlock);
 }
 

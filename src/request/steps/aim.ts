@@ -1,7 +1,8 @@
 // From the state that a timer wants to the step that it sends.
 import { withUsersExcluded } from '../../policy/change/selectors';
+import { ifPolicy, type Content } from '../../policy/content';
 import { byKind, withExcluded, type Protected } from '../../policy/lockout';
-import type { Policy, SavedPolicy } from '../../policy/policy';
+import type { Saved } from '../../policy/policy';
 import { someOf } from '../../runtime/text/wording';
 import { excludes } from '../lease/lease';
 import type { Outcome, Step } from '../request';
@@ -9,7 +10,7 @@ import { bringBackStep, changesNothing, createStep, deleteStep, updateStep } fro
 
 export interface Target {
   /** Less its temporary exclusions. Null: it is to be deleted. */
-  wanted: Policy | null;
+  wanted: Content | null;
   /** Why that is not the baseline. */
   remark?: string;
 }
@@ -19,8 +20,8 @@ export type Unsent = Notes & { state: 'unneeded' | 'stale'; detail: string };
 
 export interface Held {
   id: string;
-  current: SavedPolicy | null;
-  softDeleted: readonly SavedPolicy[];
+  current: Saved<Content> | null;
+  softDeleted: readonly Saved<Content>[];
   /** Whose leases are open on it, and the one that is ending. */
   leased: readonly string[];
   ending?: string;
@@ -37,7 +38,7 @@ export function stepTo(
   const already = unneeded('It is that way already.');
   if (!wanted) return current ? { step: deleteStep(current) } : already;
   const [ids, names] = [exposed.map((identity) => identity.id), exposed.map(({ name }) => name)];
-  const state = withExcluded(wanted, exposed);
+  const state = ifPolicy(wanted, (policy) => withExcluded(policy, exposed));
   const nouns = byKind(exposed).map(({ noun }) => noun);
   const guarded =
     ids.length > 0 &&
@@ -45,10 +46,8 @@ export function stepTo(
   const remark = [why, guarded].filter(Boolean).join(' ') || undefined;
   const lasting = [...leased.filter((user) => excludes(state, user)), ...ids];
   const held = current ?? softDeleted.find((saved) => saved.id === id);
-  const whole = withUsersExcluded(
-    state,
-    leased.filter((user) => user !== ending && excludes(held?.policy ?? null, user)),
-  );
+  const staying = leased.filter((user) => user !== ending && excludes(held?.policy ?? null, user));
+  const whole = ifPolicy(state, (policy) => withUsersExcluded(policy, staying));
 
   const step = current ? updateStep(current, whole) : bringBackStep(id, whole, softDeleted);
   const stays = lasting.length ? 'An exclusion that was temporary stays for good.' : already.detail;

@@ -1,5 +1,5 @@
 // The one place where a step moves on, or is put off. Timers, the audit trail and the request's end follow from here.
-import type { Policy } from '../../policy/policy';
+import type { Content } from '../../policy/content';
 import { HOUR } from '../../runtime/clock';
 import { someOf } from '../../runtime/text/wording';
 import type { AuditEvent } from '../audit-entry';
@@ -10,6 +10,7 @@ import { opening } from '../notice';
 import { followInProbations, honourCard } from '../probation/arming';
 import { askToKeep } from '../probation/keep';
 import { policyOf, type Outcome } from '../request';
+import { followInFences } from '../trip/tending';
 import { afterMove, backoffOf, isFinal } from './outcome';
 import { lastMomentFor, overdueAt, resultOf, setbacksOf, stepsOf, type StepInProgress } from './progress';
 
@@ -30,7 +31,7 @@ export interface Move extends Partial<Outcome> {
   /** Why it is to wait before the next look. */
   pause?: string;
   /** What Graph shows now that it is applied. */
-  shown?: Policy | null;
+  shown?: Content | null;
 }
 
 /** Returns the step as it is now. */
@@ -53,6 +54,7 @@ export function move(
 
   followInProbations(ledger, item, shown);
   followInLeases(ledger, item);
+  followInFences(ledger, item);
   const result = resultOf(request);
   if (result?.status === 'applied') honourCard(ledger);
   if (result) end(ledger, result.status, result.note);

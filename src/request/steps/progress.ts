@@ -1,8 +1,11 @@
 // How far a request's steps have got, and when each is due.
+import { isPolicy } from '../../policy/content';
+import { uses } from '../../policy/location/uses';
 import { MINUTE, SECOND } from '../../runtime/clock';
 import { count } from '../../runtime/text/wording';
 import {
   isOpen,
+  isPolicyStep,
   policyOf,
   type ChangeRequest,
   type EndStatus,
@@ -63,7 +66,7 @@ export function writesInDoubt(request: ChangeRequest, now: number): { id: string
 }
 
 /**
- * Whether this request has a write in doubt on the step's object or, for a new one, on its name.
+ * Whether this request has a write in doubt on the step's object, on one that it depends on or, for a new one, on its name.
  * A step that takes a policy off may be all that ends a lockout, so it is `urgent` and waits less long.
  */
 export function holds(
@@ -78,8 +81,15 @@ export function holds(
       step.action === 'create' && policyOf(theirs.step).displayName === step.after.displayName;
     const isSame = subject !== undefined && [theirs.policyId, subjectOf(theirs.step)].includes(subject);
     const hasWaited = urgent && now >= usuallyShownBy(theirs.outcome);
-    return isInDoubt(theirs.outcome, now) && (isSame || isNamesake) && !hasWaited;
+    return isInDoubt(theirs.outcome, now) && (isSame || isNamesake || dependsOn(step, theirs)) && !hasWaited;
   });
+}
+
+function dependsOn(step: Step, theirs: StepInProgress): boolean {
+  if (!step.dependsOn || isPolicyStep(step) === isPolicyStep(theirs.step)) return false;
+  const [policy, location, id] = isPolicyStep(step) ? [step, theirs.step, theirs.policyId] : [theirs.step, step, step.policyId];
+  const isTrusted = [location.before, location.after].some((side) => side?.isTrusted === true);
+  return [policy.before, policy.after].some((side) => isPolicy(side) && uses(side, id, isTrusted));
 }
 
 export function setbacksOf({ progress }: ChangeRequest): string[] {
@@ -140,7 +150,7 @@ export function hasRunItsCourse({ progress }: ChangeRequest, now: number): boole
 
 /** What Graph's one call a second adds to a request of many steps. */
 export function timeToWrite({ steps }: Plan): number {
-  return (steps.length - 1) * 2 * SECOND;
+  return Math.max(0, steps.length - 1) * 2 * SECOND;
 }
 
 export function overdueAt({ plan, progress }: ChangeRequest): number {

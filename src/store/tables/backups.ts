@@ -8,6 +8,8 @@ export interface Backup {
   /** Absent on the daily one. */
   by?: Actor;
   policies: number;
+  /** Named locations, which older backups lack. */
+  locations?: number;
   /** Preview policies could not be read at the time. */
   incomplete: boolean;
 }
@@ -28,7 +30,7 @@ export class Backups {
     const backup = {
       ...details,
       number: await new Counters(this.scope).next('backup'),
-      policies: entries.length,
+      policies: entries.length - (details.locations ?? 0),
     };
     await db
       .insertInto('backups')

@@ -1,8 +1,9 @@
-import type { Policy, SavedPolicy } from '../../policy/policy';
+import type { Content } from '../../policy/content';
+import type { Policy, Saved } from '../../policy/policy';
 import type { Scope } from '../database/schema';
 
-/** The latest that is known of one policy. A deleted one keeps its last content. */
-export interface MirrorEntry extends SavedPolicy {
+/** The latest that is known of one policy or named location. A deleted one keeps its last content. */
+export interface MirrorEntry<T extends Content = Policy> extends Saved<T> {
   version: number;
   hash: string;
   /** The content before this one, to recognise a read that lags. Null if there was no policy. */
@@ -14,13 +15,13 @@ export interface MirrorEntry extends SavedPolicy {
   deleted: boolean;
 }
 
-/** The counter that goes up whenever anything that the mirror holds changes: a policy, a lease or a probation. */
+/** The counter that goes up whenever anything that the mirror holds changes: an object, a lease, a probation or a fence. */
 export const MIRROR_GENERATION = 'mirror';
 
 export class MirrorEntries {
   constructor(private readonly scope: Scope) {}
 
-  async all(): Promise<MirrorEntry[]> {
+  async all(): Promise<MirrorEntry<Content>[]> {
     const { db, tenantId } = this.scope;
     const rows = await db
       .selectFrom('mirror')
@@ -33,7 +34,7 @@ export class MirrorEntries {
       .execute();
     return rows.map((row) => ({
       id: row.policy_id,
-      policy: JSON.parse(row.policy) as Policy,
+      policy: JSON.parse(row.policy) as Content,
       changedAt: row.changed_at,
       preview: row.preview === 1,
       version: row.version,
@@ -45,7 +46,7 @@ export class MirrorEntries {
     }));
   }
 
-  async put(entry: MirrorEntry): Promise<void> {
+  async put(entry: MirrorEntry<Content>): Promise<void> {
     const { db, tenantId } = this.scope;
     const columns = {
       version: entry.version,

@@ -1,5 +1,6 @@
 import type { SelectQueryBuilder } from 'kysely';
-import { contentHash, type Policy } from '../../policy/policy';
+import type { Content } from '../../policy/content';
+import { contentHash } from '../../policy/policy';
 import type { Actor } from '../../request/request';
 import type { Scope, Tables } from '../database/schema';
 
@@ -18,14 +19,14 @@ export interface Version {
   number: number;
   name: string;
   /** Null: the policy was deleted. */
-  policy: Policy | null;
+  policy: Content | null;
   seenAt: number;
   source: Source;
 }
 
 type Query = SelectQueryBuilder<Tables, 'versions', object>;
 
-/** Every state of every policy that the bot has seen. Equal contents are stored once. */
+/** Every state of every policy and named location that the bot has seen. Equal contents are stored once. */
 export class Versions {
   constructor(private readonly scope: Scope) {}
 
@@ -107,7 +108,7 @@ export class Versions {
       policyId: row.policy_id,
       number: row.number,
       name: JSON.parse(row.name) as string,
-      policy: row.policy === null ? null : (JSON.parse(row.policy) as Policy),
+      policy: row.policy === null ? null : (JSON.parse(row.policy) as Content),
       seenAt: row.seen_at,
       source: JSON.parse(row.source) as Source,
     }));

@@ -1,6 +1,6 @@
 // Labelled lines under headings: the body of a policy, a difference or a report.
-import { sayDifferences } from '../../policy/change/diff';
 import type { Direction } from '../../policy/change/direction';
+import { differencesInWords, inWords, type Content } from '../../policy/content';
 import { describe } from '../../policy/describe';
 import type { Section } from '../../policy/fields/table';
 import type { Names } from '../../policy/names';
@@ -77,6 +77,11 @@ export function policyFacts(policy: Policy, names: Names, heading?: string): Fac
   );
 }
 
+/** All of a policy or a location under one heading, a policy's state included. */
+export function contentFacts(content: Content, names: Names, heading: string): Fact[] {
+  return inWords(content, names).flatMap(({ label, values }) => factsFor(heading, label, values));
+}
+
 /** The policy at a glance, with long lists cut short. */
 export function outlineOf(policy: Policy, names: Names): [label: string, text: string][] {
   return describe(policy, names).map(({ label, values }) => [label, shorten(someOf(values, 3), 200)]);
@@ -85,8 +90,8 @@ export function outlineOf(policy: Policy, names: Names): [label: string, text: s
 /** Two such values would change places around an arrow. */
 const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/;
 
-export function differenceFacts(before: Policy, after: Policy, names: Names, heading: string): Fact[] {
-  return sayDifferences(before, after, names).flatMap(({ label, isList, added, removed }) => {
+export function differenceFacts(before: Content, after: Content, names: Names, heading: string): Fact[] {
+  return differencesInWords(before, after, names).flatMap(({ label, isList, added, removed }) => {
     const [from = 'not set', to = 'not set'] = [removed[0], added[0]];
     const fitsAnArrow = from.length + to.length < 40 && !RIGHT_TO_LEFT.test(from + to);
     if (!isList && fitsAnArrow) return [fact(heading, label, `${from} → ${to}`)];

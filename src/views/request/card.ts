@@ -1,16 +1,19 @@
 import type { Core } from '../../changes/core';
 import { canReplan } from '../../changes/plan/replan';
+import { namesIn } from '../../changes/plan/summary';
 import { OFFERED_ROLLBACK } from '../../changes/review/decisions';
 import { obstacleTo, startOf } from '../../changes/review/way-back';
 import { Snapshot } from '../../graph/mirror/snapshot';
-import { combine, enforcedDirection, settingsDirection } from '../../policy/change/direction';
+import { enforcedDirection } from '../../policy/change/direction';
 import { same } from '../../policy/json';
+import { sayCountries } from '../../policy/location/countries';
 import type { Names } from '../../policy/names';
 import { blocks, ENABLED } from '../../policy/policy';
 import { excludes, leasesOn } from '../../request/lease/lease';
-import { isOpen, policyOf, type ChangeRequest, type ImpactLine, type Step } from '../../request/request';
-import { reversalOf } from '../../request/steps/build';
-import { hasRunItsCourse } from '../../request/steps/progress';
+import { isLocationStep, isOpen, isPolicyStep, policyOf, type ChangeRequest, type ImpactLine, type Step } from '../../request/request';
+import { changesUnderTrip, reversalOf } from '../../request/steps/build';
+import { directionOf, latentDirectionOf } from '../../request/steps/direction';
+import { hasRunItsCourse, stepsOf } from '../../request/steps/progress';
 import { sayDuration } from '../../runtime/text/duration';
 import { count, someOf } from '../../runtime/text/wording';
 import { APPROVALS_ADDRESS, untold } from '../../store/tables/posts';
@@ -19,7 +22,8 @@ import { withLeasesMarked } from '../marks';
 import { button, coloured, STYLES, texts, type Button, type Text, type View } from '../view';
 import { newsOf, standingOf, termsOf } from './status';
 import { stepFacts, wholeFacts } from './steps';
-import { timersOf, type TimerNews } from './timers';
+import type { TimerNews } from './timer-news';
+import { timersOf } from './timers';
 
 const MOST_WARNINGS = 8;
 
@@ -28,9 +32,7 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
   const { number, revision, plan, progress } = request;
   const timers = await timersOf(core, request);
   const wholes = timers.wholes.flatMap(({ steps }) => steps);
-  const names = await core.tenant.names.exactlyOf(
-    ...[...plan.steps, ...wholes].flatMap(({ before, after }) => [before, after]),
-  );
+  const names = await namesIn(core, [...stepsOf(request).map(({ step }) => step), ...wholes]);
   const snapshot = core.tenant.mirror.latest;
   const marked = (step: Step, of: Names = names): Names => {
     const held = leasesOn(snapshot.leases, step.policyId).filter(
@@ -81,7 +83,7 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
     banner: { style: isPending ? 'accent' : STYLES[tone], text: `Request #${number} · ${words}` },
     title: plan.title,
     effect:
-      overtaken.length === plan.steps.length
+      plan.accepts ? coloured('Changes no policy: the finding stays, and is marked as intended', 'Warning') : overtaken.length === plan.steps.length
         ? coloured('Out of date: it has to be planned again', 'Warning')
         : plan.exclusion
           ? coloured(`${EFFECTS.loosens.text} for a while`, 'Attention')
@@ -108,17 +110,20 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
 /** Of a request that has not started, the steps whose policy the bot has seen change since. */
 function overtakenSteps({ status, plan, createdAt }: ChangeRequest, snapshot: Snapshot): Step[] {
   if (status !== 'pending' && status !== 'approved') return [];
-  return plan.steps.filter(({ policyId, before }) => {
-    const known = snapshot.entry(policyId ?? '');
-    return before && known && known.since > createdAt && (known.deleted || !same(known.policy, before));
+  return plan.steps.filter((step) => {
+    const known = snapshot.entry(step.policyId ?? '');
+    if (!step.before || !known || known.since <= createdAt) return false;
+    return known.deleted || (plan.exclusion?.countries ? changesUnderTrip(step, known.policy).length > 0 : !same(known.policy, step.before));
   });
 }
 
 /** It speaks of what would happen, and holds only for the tenant that it was worked out for. */
-function effectLines({ status, progress: { effect } }: ChangeRequest, { enforced }: Snapshot): string[] {
-  return (status === 'pending' || status === 'approved') && effect?.of === enforced
-    ? [effect.sentences.join(' ')]
-    : [];
+function effectLines({ status, plan, progress: { effect } }: ChangeRequest, { enforced }: Snapshot): string[] {
+  if (status !== 'pending' && status !== 'approved') return [];
+  const { user, countries } = plan.exclusion ?? {};
+  if (user && countries)
+    return [`${user.name} would no longer be blocked in ${sayCountries(countries)} by ${plan.steps.length > 1 ? 'these policies' : 'this policy'}. Nothing changes in any other place, or for anybody else.`];
+  return effect?.of === enforced ? [effect.sentences.join(' ')] : [];
 }
 
 function impactOf({ progress: { impact } }: ChangeRequest): ImpactLine | undefined {
@@ -138,23 +143,21 @@ function withinReason(warnings: string[]): string[] {
     : warnings;
 }
 
-export function effectText(steps: readonly Pick<Step, 'before' | 'after'>[]): Text {
-  const enforced = combine(steps.map(({ before, after }) => enforcedDirection(before, after)));
+export function effectText(steps: readonly Step[]): Text {
+  const enforced = directionOf(steps);
   if (enforced !== 'neutral') return EFFECTS[enforced];
-  const latent = combine(
-    steps.map(({ before, after }) => (before && after ? settingsDirection(before, after) : 'neutral')),
-  );
+  const latent = latentDirectionOf(steps);
   if (latent === 'neutral') return EFFECTS.neutral;
-  return coloured(`${EFFECTS[latent].text} once it is on; no effect on sign-ins until then`);
+  return coloured(`${EFFECTS[latent].text} once ${steps.every(isPolicyStep) ? 'it is' : 'its policies are'} on; no effect on sign-ins until then`);
 }
 
 function blocksMore({ plan }: ChangeRequest): boolean {
-  return plan.steps.some(
-    ({ before, after }) =>
-      after?.state === ENABLED &&
-      blocks(after) &&
-      ['tightens', 'mixed'].includes(enforcedDirection(before, after)),
-  );
+  return plan.steps.some((step) => {
+    const asked = isPolicyStep(step)
+      ? step.after && { state: step.after.state, blocks: blocks(step.after), direction: enforcedDirection(step.before, step.after) }
+      : step.moves;
+    return [asked ?? []].flat().some((each) => each.state === ENABLED && each.blocks && ['tightens', 'mixed'].includes(each.direction));
+  });
 }
 
 function lacksRollback(request: ChangeRequest): boolean {
@@ -192,10 +195,12 @@ function laterButtons(
   const { number, digest, status, plan, progress } = request;
   const ticket = { request: number, digest };
   const isPartial = progress.outcomes.some(({ state }) => state === 'applied');
+  const made = plan.steps.length === 1 && !plan.ends && !isReversed ? stepsOf(request).find(({ step, outcome }) => isLocationStep(step) && step.after && outcome.state === 'applied') : undefined;
   const offered: [boolean, Button][] = [
     [canKeep, button('Keep', 'keep', ticket)],
     [canEnd, button('End now', 'end-exclusion', { request: number })],
     [status === 'approved' && plan.at !== undefined, button('Cancel request', 'withdraw', ticket)],
+    [made !== undefined, button('Show location', 'location', { subject: made?.policyId })],
     [canReplan(request), button(isPartial ? 'Resume' : 'Plan again', 'replan', ticket)],
     [
       progress.ending !== undefined &&

@@ -39,7 +39,7 @@ export function standingOf({ status, plan, progress }: ChangeRequest, now: numbe
         tone: 'neutral',
       };
     case 'applied':
-      return { words: done ? 'Applied' : 'Nothing to write', tone: 'good' };
+      return { words: plan.accepts ? 'Accepted' : done ? 'Applied' : 'Nothing to write', tone: 'good' };
     case 'failed':
       return {
         words: done ? `Incomplete: ${done} of ${plan.steps.length} done` : 'Failed',
@@ -62,7 +62,7 @@ export function newsOf(request: ChangeRequest): string[] {
   const { ending, reopened, replannedAs } = progress;
   const by = ending?.by ? `${status === 'rejected' ? 'Rejected' : 'Cancelled'} by ${ending.by.name}.` : '';
   const verified =
-    status === 'applied' && ending && `Verified against Entra on ${sayTime(ending.at, plan.zone)}.`;
+    status === 'applied' && !plan.accepts && ending && `Verified against Entra on ${sayTime(ending.at, plan.zone)}.`;
   return [
     [by, verified, ending?.note].filter(Boolean).join(' '),
     ...setbacksOf(request).slice(0, 5),
@@ -102,6 +102,7 @@ export function termsOf(request: ChangeRequest, now: number): Fact[] {
       plan.ends && time(progress.startAt ?? 0),
     ),
     ...line('Ends', end && ('at' in end ? time(end.at) : `${sayDuration(end.after)} after it takes effect`)),
+    ...line('Accepted until', plan.accepts && `${time(plan.accepts.until)}, or until the finding grows`),
     ...line(
       'Rollback',
       plan.confirmWithin !== undefined &&

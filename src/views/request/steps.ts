@@ -1,12 +1,14 @@
 // The body of a request's card: each difference, and how each step went.
-import { sayState } from '../../policy/describe';
+import { KIND_NOUNS } from '../../policy/content';
+import { sayCountries } from '../../policy/location/countries';
+import { ENABLED } from '../../policy/policy';
 import { nameOf, type Names } from '../../policy/names';
-import { policyOf, type ChangeRequest, type Step, type StepState } from '../../request/request';
+import { isPolicyStep, kindOf, policyOf, type ChangeRequest, type Step, type StepState } from '../../request/request';
 import { changesNothing, createStep } from '../../request/steps/build';
 import { stepsOf } from '../../request/steps/progress';
 import { groupBy } from '../../runtime/group-by';
 import { count } from '../../runtime/text/wording';
-import { differenceFacts, fact, factsFor, outlineOf, policyFacts, type Fact } from '../layouts/facts';
+import { contentFacts, differenceFacts, fact, factsFor, outlineOf, type Fact } from '../layouts/facts';
 import type { Color } from '../view';
 
 /** The names to show one step with: all of them, or these. */
@@ -23,22 +25,47 @@ function factsOf(step: Step, names: Names, heading: string): Fact[] {
         'Created again, with a new id, in place of the one that was deleted.';
   return [
     ...(route ? [fact(heading, 'How', route)] : []),
-    fact(heading, 'State', sayState(policy)),
-    ...policyFacts(policy, names, heading),
+    ...contentFacts(policy, names, heading),
   ];
 }
 
 const MOST_GROUPS_AT_A_GLANCE = 2;
 const VERBS = { create: 'Create', update: 'Change', delete: 'Delete', undelete: 'Bring back' };
 const HEADINGS = {
-  create: 'The new policy',
+  create: 'The new {}',
   update: 'What changes',
   delete: 'What is deleted',
   undelete: 'What comes back',
 };
 
-/** Policies with equal differences share one description, followed by all their names. */
+const LABELS = { policy: ['Policy', 'Policies'], location: ['Location', 'Locations'] } as const;
+const MOVES = { tightens: 'Tightened', loosens: 'Loosened', mixed: 'May go both ways', neutral: 'Not affected' };
+
+/** Each policy that uses a location, by what the location's change does to it. */
+export function movedFacts(steps: readonly Step[]): Fact[] {
+  return steps.flatMap((step) => {
+    if (!step.moves) return [];
+    const heading = `Policies that use ${steps.length > 1 ? `"${policyOf(step).displayName}"` : 'it'}`;
+    if (step.moves.length === 0) return fact(heading, 'None', 'No policy uses it yet');
+    return grouped(step.moves, ({ direction }) => direction).flatMap((group) =>
+      factsFor(heading, MOVES[group[0].direction], [...new Set(group.map(({ name, state }) => (state === ENABLED ? name : `${name} (once it is on)`)))]),
+    );
+  });
+}
+
 export function stepFacts(request: ChangeRequest, namesFor: NamesFor): Fact[] {
+  const { steps, exclusion, accepts } = request.plan;
+  if (accepts) return factsFor('What is accepted', 'Findings', accepts.findings);
+  const fence = exclusion?.countries && [
+    fact('The fence', 'Opens', sayCountries(exclusion.countries)),
+    fact('The fence', 'First', `A copy of ${steps.length > 1 ? 'each' : 'the'} policy is switched on for ${exclusion.user.name}, with a named location that spares ${exclusion.countries.length > 1 ? 'each country' : 'that country'}`),
+    fact('The fence', 'Last', 'Both are deleted once the exclusion has ended, unless another trip shares them'),
+  ];
+  return [...writeFacts(request, namesFor), ...movedFacts(steps), ...(fence ?? [])];
+}
+
+/** Objects with equal differences share one description, followed by all their names. */
+function writeFacts(request: ChangeRequest, namesFor: NamesFor): Fact[] {
   const steps = stepsOf(request).map(({ step }) => step);
   const { leftOut } = request.plan;
   const skipped = grouped(leftOut, ({ why }) => why).flatMap((group) => [
@@ -51,11 +78,11 @@ export function stepFacts(request: ChangeRequest, namesFor: NamesFor): Fact[] {
   ]);
   const [only] = steps;
   if (only && steps.length === 1) {
-    const [heading, names] = [HEADINGS[only.action], namesFor(only)];
+    const [heading, names] = [HEADINGS[only.action].replace('{}', KIND_NOUNS[kindOf(only)][0]), namesFor(only)];
     const name = (only.before ?? only.after).displayName;
-    const named = request.plan.title.includes(name) ? [] : [fact(heading, 'Policy', name)];
+    const named = request.plan.title.includes(name) ? [] : [fact(heading, LABELS[kindOf(only)][0], name)];
     // "Off → On" alone does not say what is being switched on.
-    const isSwitched = only.action === 'update' && only.before.state !== only.after.state;
+    const isSwitched = isPolicyStep(only) && only.action === 'update' && only.before.state !== only.after.state;
     const outline = isSwitched
       ? outlineOf(only.after, names).map((line) => fact('What the policy does', ...line))
       : [];
@@ -68,11 +95,12 @@ export function stepFacts(request: ChangeRequest, namesFor: NamesFor): Fact[] {
   const groups = alike(steps, namesFor);
   const changes = groups.flatMap((group, index) => {
     const [first] = group;
+    const [one, many] = KIND_NOUNS[kindOf(first)];
     const number = groups.length > 1 ? `${index + 1}. ` : '';
-    const heading = `${number}${VERBS[first.action]} ${count(group.length, 'policy', 'policies')}`;
+    const heading = `${number}${VERBS[first.action]} ${count(group.length, one, many)}`;
     const policies = factsFor(
       heading,
-      group.length > 1 ? 'Policies' : 'Policy',
+      LABELS[kindOf(first)][group.length > 1 ? 1 : 0],
       group.map((step) => policyOf(step).displayName),
     );
     const facts = factsOf(first, namesFor(first), heading);

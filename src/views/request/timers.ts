@@ -1,8 +1,12 @@
-// What a request's card says of probations and leases: those that it touches, and those that it has set.
+// What a request's card says of probations: those that it touches, and those that it has set.
 import type { Core } from '../../changes/core';
 import { obstacleToEnding, obstacleToRollingBack } from '../../changes/review/way-back';
-import type { SavedPolicy } from '../../policy/policy';
-import { endOfLease, excludes, forGood, grantOf, lastGrantOf } from '../../request/lease/lease';
+import { without } from '../../policy/change/diff';
+import { sayCountries } from '../../policy/location/countries';
+import { fencesAround, openedBy } from '../../request/trip/fence';
+import type { Content } from '../../policy/content';
+import type { Saved } from '../../policy/policy';
+import { countriesAt, endOfLease, excludes, forGood, grantOf, lastGrantOf, legOf } from '../../request/lease/lease';
 import { FRESH_SIGN_IN } from '../../request/probation/keep';
 import {
   effectOf,
@@ -17,25 +21,13 @@ import {
 import { isOpen, policyOf, type ChangeRequest, type Step } from '../../request/request';
 import { mayHaveLanded } from '../../request/steps/outcome';
 import { hasRunItsCourse, resultOfRun, setbacksOf, stepsOf, subjectOf } from '../../request/steps/progress';
+import { groupBy } from '../../runtime/group-by';
 import { sayDuration } from '../../runtime/text/duration';
 import { sayTime } from '../../runtime/text/time';
 import { someOf } from '../../runtime/text/wording';
 import { editedIn } from '../marks';
-import type { Standing } from './status';
-
-export interface TimerNews {
-  /** Takes the place of the request's own standing. */
-  standing?: (words: string) => Standing;
-  warnings: string[];
-  lines: string[];
-  /** The whole difference from a baseline, where that is more than the request's own steps. `isDecided`: approving decides it. */
-  wholes: { heading: string; steps: Step[]; isDecided: boolean }[];
-  hasFired?: boolean;
-  canKeep: boolean;
-  canEnd: boolean;
-  /** A timer has reversed it, or still will. */
-  isReversed: boolean;
-}
+import { keptBy, rollsBack, sayRun, waiting, type TimerNews } from './timer-news';
+import { sayLeases } from './leases';
 
 export async function timersOf(core: Core, request: ChangeRequest): Promise<TimerNews> {
   const timers: TimerNews = {
@@ -50,7 +42,7 @@ export async function timersOf(core: Core, request: ChangeRequest): Promise<Time
   const hasBegun = progress.outcomes.some(mayHaveLanded);
   if (isOpen(request) && !hasBegun && !plan.ends) await sayTouched(timers, core, request);
   if (hasBegun && plan.confirmWithin !== undefined) await sayProbation(timers, core, request);
-  if (hasBegun && plan.exclusion) await sayLease(timers, core, request);
+  if (hasBegun && plan.exclusion) await sayLeases(timers, core, request);
   return timers;
 }
 
@@ -113,18 +105,13 @@ async function sayTouched(
   }
 }
 
-function sayEdited(edited: readonly SavedPolicy[]): string[] {
+function sayEdited(edited: readonly Saved<Content>[]): string[] {
   const names = edited.map(({ policy }) => `"${policy.displayName}"`);
   const only = 'A rollback can only switch off what its change switched on, and leaves the rest.';
   return names.length
     ? [`Edited outside the bot since, and so not rolled back in full: ${someOf(names, 5)}. ${only}`]
     : [];
 }
-
-const rollsBack = (at: number, zone: string): string =>
-  `It will be rolled back on ${sayTime(at, zone)} unless an approver presses Keep. ${FRESH_SIGN_IN}`;
-const waiting = (words: string): Standing => ({ words: `${words}, waiting to be kept`, tone: 'warning' });
-const keptBy = (who: string): string => `Kept by ${who}, so it is not rolled back.`;
 
 async function sayProbation(
   timers: TimerNews,
@@ -218,73 +205,3 @@ async function sayProbation(
     timers.standing = (words) => ({ words: `${words}, and the rollback met a conflict`, tone: 'attention' });
 }
 
-function sayRun(run: ChangeRequest): string {
-  const { number, plan, progress } = run;
-  const what = plan.ends?.kind === 'rollback' ? 'The rollback' : 'The end of the exclusion';
-  const done = progress.outcomes.filter(({ state }) => state === 'applied').length;
-  const soFar = done ? ` ${done} of ${plan.steps.length} policies have been rolled back.` : '';
-  if (isOpen(run))
-    return [`${what} is under way (request #${number}).${soFar}`, ...setbacksOf(run)].join(' ');
-  const said = {
-    done: `Nobody kept it, so it was rolled back (request #${number}).`,
-    partial: `Nobody kept it in time, and only a part was rolled back (request #${number}).`,
-    idle: `${what} had nothing to write.`,
-    undone: `${what} could not be carried out (request #${number}).`,
-  }[resultOfRun(run)];
-  return `${said} ${progress.ending?.note ?? ''}`.trim();
-}
-
-async function sayLease(
-  timers: TimerNews,
-  { store, tenant, clock }: Core,
-  { number, plan }: ChangeRequest,
-): Promise<void> {
-  const leases = (await store.leases.everOn(plan.steps[0]?.policyId ?? '')).filter((each) =>
-    grantOf(each, number),
-  );
-  const lease = leases.find(({ ending }) => !ending) ?? leases.at(-1);
-  const grant = lease && grantOf(lease, number);
-  if (!lease || !grant) return;
-  const { ending } = lease;
-  const [last, endsAt] = [lastGrantOf(lease), endOfLease(lease)];
-  timers.isReversed = true;
-  if (grant.keptBy) timers.lines.push(keptBy(grant.keptBy.name));
-  if (grant.lapsed) {
-    const stays = ending ? ending.how === 'lasting' : endsAt > clock.now();
-    const words = stays ? 'Not kept, but still excluded' : ending ? 'Rolled back' : 'Rolling back';
-    timers.standing = () => ({ words, tone: 'warning' });
-  }
-  if (grant.keepBy && !ending && !timers.standing) {
-    Object.assign(timers, { standing: waiting, canKeep: true });
-    timers.lines.push(rollsBack(grant.keepBy, plan.zone));
-  }
-
-  const run = lease.run && (await store.requests.get(lease.run));
-  const isDeleted = tenant.mirror.latest.entry(lease.policyId)?.deleted;
-  timers.canEnd = !ending && !isDeleted && endsAt > clock.now();
-  timers.warnings.push(...obstacleToEnding(lease, tenant.mirror.latest, clock.now()));
-  if (run) timers.lines.push(sayRun(run));
-  else if (ending?.how === 'lasting')
-    timers.lines.push('The exclusion stays for good: the lockout guard or a rollback needs it.');
-  else if (ending) {
-    const wasEarly = grant.lapsed ?? (ending.how === 'removed' && ending.at < endsAt);
-    timers.lines.push(
-      wasEarly
-        ? 'The exclusion has been taken out of the policy before its end.'
-        : 'The exclusion has ended.',
-    );
-  } else if (isDeleted)
-    timers.lines.push(
-      `Its policy has been deleted. If that is restored with the entry, the entry is taken out from ${sayTime(endsAt, plan.zone)}.`,
-    );
-  else if (!lease.seen)
-    timers.lines.push(
-      `If the user is excluded on ${sayTime(endsAt, plan.zone)}, by this request or by hand, that entry is taken out.`,
-    );
-  else if (grant.keepBy && grant.endsAt > endsAt)
-    timers.lines.push(`If it is kept, the exclusion ends on ${sayTime(grant.endsAt, plan.zone)}.`);
-  else
-    timers.lines.push(
-      `The exclusion ends on ${sayTime(endsAt, plan.zone)}${last === grant ? '' : `, with that of request #${last.request}`}.`,
-    );
-}
