@@ -54,7 +54,7 @@ describe('changing', () => {
     expect(wider.text).toMatch(/Loosens protection[^]*could then sign in[^]*Loosened\nCA106/);
     const narrower = await world.ask('location update Operating --remove-country GB');
     await world.run('effect');
-    await world.settle();
+    await world.pass(MINUTE);
     expect(narrower.text).toMatch(/Tightens protection[^]*not sign in at all[^]*Tightened\nCA106/);
     expect(narrower.text).toMatch(/Impact: .*block\w* [1-9]/);
     expect(narrower.buttons).toContain('Add rollback after 15 minutes');
