@@ -58,6 +58,15 @@ describe('whatif', () => {
 });
 
 describe('the impact line', () => {
+  test('is worked out even if the effect on the tenant is stored first', async () => {
+    const world = await startWorld();
+    world.tenant.setSignIns(signIns(world, employee, 2, 'BR'));
+    const card = await world.ask('enable CA106');
+    await world.run('effect');
+    await world.settle();
+    expect(card.text).toContain('would have blocked 2 sign-ins');
+  });
+
   test('follows the card, and states its window, sample, unknowns and memberships', async () => {
     const world = await startWorld();
     world.tenant.setSignIns([

@@ -145,16 +145,20 @@ export class Requests {
   }
 
   /** The waiting requests that have an impact line, or want one, for another state of the tenant than this. */
-  wantingImpact(tenantState: string): Promise<ChangeRequest[]> {
-    return this.find((query) =>
-      query
-        .where('status', 'in', ['pending', 'approved'])
-        .where('progress', 'like', '%"impact":%')
-        .where((eb) =>
-          eb('progress', 'not like', `%"of":"${tenantState}"%`).or('progress', 'like', '%"outdated":true%'),
-        )
-        .orderBy('number'),
-    );
+  async wantingImpact(tenantState: string): Promise<ChangeRequest[]> {
+    const { db, tenantId } = this.scope;
+    // This is asked after every commit, so the plans are read only of those that are wanted.
+    const rows = await db
+      .selectFrom('requests')
+      .select(['number', 'progress'])
+      .where('tenant_id', '=', tenantId)
+      .where('status', 'in', ['pending', 'approved'])
+      .execute();
+    const numbers = rows.flatMap(({ number, progress }) => {
+      const { impact } = JSON.parse(progress) as ChangeRequest['progress'];
+      return impact && (impact === 'wanted' || impact.outdated || impact.of !== tenantState) ? number : [];
+    });
+    return numbers.length ? this.find((query) => query.where('number', 'in', numbers).orderBy('number')) : [];
   }
 
   private async find(narrow: (query: Query) => Query): Promise<ChangeRequest[]> {
