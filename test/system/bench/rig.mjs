@@ -81,7 +81,7 @@ export function takeReplies({ chat }) {
   return replies;
 }
 
-/** Waits until Conditional Access has been left alone for longer than the bot's pacing. */
+/** Waits until Graph has been left alone for longer than the bot's pacing of the sign-in log, which is its slowest. */
 export function untilQuiet({ tenant }) {
-  return until('a pause in calls', () => Date.now() - tenant.calls.findLast(isConditionalAccess).at > 1500);
+  return until('a pause in calls', () => Date.now() - tenant.calls.at(-1).at > 2500, 120);
 }
