@@ -1,13 +1,23 @@
 import { asText, isObject, valueAt, type JsonObject } from '../policy/json';
 import { LOG_PERMISSION } from './permissions';
 import type { Graph } from './transport/client';
-import { withQuery } from './transport/odata';
+import { isGraphFault } from './transport/graph-fault';
+import { literal, route, withQuery } from './transport/odata';
 import type { PacedQueue, Priority } from './transport/paced-queue';
 
 /** Graph allows five calls in ten seconds. */
 export const LOG_GAP = 2050;
 const SIGN_INS = '/auditLogs/signIns';
 const PAGE_SIZE = 1000;
+
+const NON_INTERACTIVE = "signInEventTypes/any(t: t eq 'nonInteractiveUser')";
+const RISK_PERMISSION = 'IdentityRiskyUser.Read.All';
+
+export type SignInKey = 'userId' | 'correlationId' | 'id';
+/** The first two are beta's. v1.0 has the interactive sign-ins alone, with fewer fields. */
+export type LogKind = 'interactive' | 'non-interactive' | 'v1.0';
+/** Graph's riskState, or why it could not be read. */
+export type UserRisk = { state: string } | { unknown: string };
 
 export interface LoggedEdit {
   policyId: string;
@@ -30,7 +40,7 @@ const iso = (time: number): string => new Date(time).toISOString().replace(/\.\d
 const between = (from: number, to: number): string =>
   `createdDateTime ge ${iso(from)} and createdDateTime le ${iso(to)}`;
 
-/** The tenant's sign-in log and directory audit log. */
+/** The tenant's sign-in log and directory audit log, and the risk that Entra reads from them. */
 export class Logs {
   constructor(
     private readonly graph: Graph,
@@ -50,8 +60,31 @@ export class Logs {
   /** Legacy clients' rows of the non-interactive log, which only beta has. The whole of it would be far too long. */
   legacySignIns(from: number, to: number, priority: Priority): AsyncGenerator<JsonObject[]> {
     const clients = LEGACY_CLIENT_NAMES.map((name) => `clientAppUsed eq '${name}'`).join(' or ');
-    const $filter = `${between(from, to)} and signInEventTypes/any(t: t eq 'nonInteractiveUser') and (${clients})`;
+    const $filter = `${between(from, to)} and ${NON_INTERACTIVE} and (${clients})`;
     return this.pages(SIGN_INS, { $filter, $top: PAGE_SIZE }, priority, true);
+  }
+
+  /** The sign-ins of one person, or with one id, newest first. */
+  signInsWith(key: SignInKey, id: string, kind: LogKind, from: number): AsyncGenerator<JsonObject[]> {
+    const clauses = [`createdDateTime ge ${iso(from)}`, `${key} eq ${literal(id)}`];
+    const $filter = [...clauses, ...(kind === 'non-interactive' ? [NON_INTERACTIVE] : [])].join(' and ');
+    return this.pages(SIGN_INS, { $filter, $top: PAGE_SIZE }, 'person', kind !== 'v1.0');
+  }
+
+  /** How ID Protection rates a user now. It has no entry for one who has never been at risk. */
+  async userRisk(id: string): Promise<UserRisk> {
+    try {
+      const path = route`/identityProtection/riskyUsers/${id}`;
+      const { riskState: state } = await this.graph.read({ path, permission: RISK_PERMISSION });
+      return typeof state === 'string' ? { state } : { unknown: 'Graph gave no rating.' };
+    } catch (error) {
+      if (!isGraphFault(error)) throw error;
+      if (error.code === 'graph-not-found') return { state: 'none' };
+      if (error.code === 'graph-licence') return { unknown: 'That needs Entra ID P2.' };
+      return {
+        unknown: error.code === 'graph-permission' ? `That needs ${RISK_PERMISSION}.` : error.message,
+      };
+    }
   }
 
   async policyEdits(from: number): Promise<LoggedEdit[]> {

@@ -14,6 +14,7 @@ export const CARDS = [
   'notice',
   'request',
   'welcome',
+  'why',
 ] as const;
 
 export interface View {

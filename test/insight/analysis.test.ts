@@ -231,5 +231,5 @@ test('a log that fails part of the way gives a shorter window, and says so', asy
 test('whatif takes UK for GB, and refuses a country that does not exist', async () => {
   const world = await startWorld();
   expect((await world.ask('whatif me --country uk')).text).toContain('Country: GB');
-  expect((await world.ask('whatif me --country XX')).text).toContain('"XX" is not a country code');
+  expect((await world.ask('whatif me --country XX')).text).toContain('"XX" is not a country');
 });

@@ -7,7 +7,7 @@ import { toEvaluateRequest } from '../../policy/evaluate/request-file';
 import type { Scenario } from '../../policy/evaluate/scenario';
 import { whatIf, type Verdict, type WhatIf } from '../../policy/evaluate/verdict';
 import { asText } from '../../policy/json';
-import { ENABLED, type Policy, type SavedPolicy } from '../../policy/policy';
+import { ENABLED, type SavedPolicy } from '../../policy/policy';
 import type { PolicySet } from '../../policy/analysis/space';
 import { stepsOf } from '../../request/steps/progress';
 import { Refusal } from '../../runtime/refusal';
@@ -20,15 +20,15 @@ import { button, coloured, type Text, type View } from '../../views/view';
 import { findUser } from '../arguments/find-user';
 import { requestNumber } from '../arguments/requesting';
 import type { Call, Command } from '../command';
-import { CHOICE_OPTIONS, scenarioOf } from './scenario';
+import { CHOICE_OPTIONS, loggedSignIn, scenarioOf } from './scenario';
 
-const ORDINARY = {
-  client: 'browser',
-  'sign-in-risk': 'none',
-  'user-risk': 'none',
-  'insider-risk': 'none',
-  flow: 'none',
-};
+const ORDINARY: [option: string, part: keyof Scenario, value: string][] = [
+  ['client', 'clientType', 'browser'],
+  ['sign-in-risk', 'signInRisk', 'none'],
+  ['user-risk', 'userRisk', 'none'],
+  ['insider-risk', 'insiderRisk', 'none'],
+  ['flow', 'flow', 'none'],
+];
 
 export const whatif: Command = {
   name: 'whatif',
@@ -48,18 +48,20 @@ export const whatif: Command = {
   options: {
     ...Object.fromEntries(['user', 'app', ...Object.keys(CHOICE_OPTIONS)].map((name) => [name, 'words'])),
     ip: 'word',
-    country: 'word',
+    country: 'words',
     request: 'word',
+    'sign-in': 'word',
     page: 'word',
   },
   pace: 'slow',
   async run(call) {
     const { input, tenant, clock } = call;
-    const typed = input.subject || input.one('user');
+    const attempt = await loggedSignIn(call);
+    const typed = input.subject || (input.one('user') ?? attempt?.userId);
     if (!typed) return form(call);
     const person = await tenant.people.get((await findUser(call, typed)).id);
     if (!person) throw new Refusal(`"${typed}" is no longer in the directory.`);
-    const { scenario, given } = await scenarioOf(call, person);
+    const { scenario, given } = await scenarioOf(call, person, attempt);
 
     const snapshot = await tenant.mirror.snapshot();
     const request = input.has('request')
@@ -67,7 +69,11 @@ export const whatif: Command = {
       : undefined;
     const sides = sidesOf(snapshot, request ? stepsOf(request).map(({ step }) => step) : []);
     const names = await tenant.names.of(
-      ...sides.after.policies.map(({ displayName, state, grantControls }) => ({ displayName, state, grantControls })),
+      ...sides.after.policies.map(({ displayName, state, grantControls }) => ({
+        displayName,
+        state,
+        grantControls,
+      })),
     );
     const judge = ({ policies, locations }: PolicySet): Judgement => ({
       ...whatIf(policies, locations, scenario, names),
@@ -83,8 +89,10 @@ export const whatif: Command = {
         ]
       : verdictFacts('', outcome).slice(1);
     const { footer, warnings } = mirrorNotes(snapshot, clock.now());
-    const canAssume =
-      outcome.verdict.outcome === 'unknown' && Object.keys(ORDINARY).some((name) => !input.has(name));
+    const open = ORDINARY.filter(([, part]) => scenario[part] === undefined);
+    const assumed = Object.fromEntries(open.map(([option, , value]) => [option, value]));
+    const assume = attempt?.clientType ? 'Assume no other risk' : 'Assume a browser and no risk';
+    const canAssume = outcome.verdict.outcome === 'unknown' && open.length > 0;
     return detailsView({
       title: `What if ${person.name} signs in`,
       status: request ? undefined : headline(outcome),
@@ -92,10 +100,13 @@ export const whatif: Command = {
       warnings: [...(opinion?.disagreement ?? []), ...warnings],
       facts: [...verdicts, ...policyResults(outcome)],
       paging: { command: 'whatif', data: input.toData(), page: input.page },
-      buttons: canAssume
-        ? [button('Assume a browser and no risk', 'whatif', { ...ORDINARY, ...input.toData() })]
-        : [],
-      footer: [opinion?.note, 'Only policies that are on count towards the verdict.', footer]
+      buttons: canAssume ? [button(assume, 'whatif', { ...assumed, ...input.toData() })] : [],
+      footer: [
+        opinion?.note,
+        'Only policies that are on count towards the verdict.',
+        attempt && 'This look-up is in the audit trail.',
+        footer,
+      ]
         .filter(Boolean)
         .join(' '),
     });
@@ -183,7 +194,7 @@ function form({ input }: Call): View {
   );
   const inputs = [
     picker('app', 'App', 'app', false),
-    textInput('country', 'Country', 'Two letters, such as NO'),
+    textInput('country', 'Country', 'Such as Norway or NO'),
     textInput('ip', 'IP address'),
     ...choices,
   ];

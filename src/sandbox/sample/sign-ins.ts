@@ -6,12 +6,16 @@ import type { Policy } from '../tenant/policies/policy';
 import { type Attempt, signInRow } from '../tenant/sign-in-row';
 import { ADMINS, APP_NAMES, GUESTS, SALES, SERVICE_ACCOUNTS, STAFF } from './directory';
 import { SAMPLE } from './ids';
+import { STORIES } from './stories';
 
 const { apps } = SAMPLE;
 const ATTEMPTS = 9000;
 const EVERYONE = [...ADMINS, ...STAFF, ...GUESTS, ...SERVICE_ACCOUNTS];
 const OFFICE_APPS = [apps.teams, apps.teams, apps.exchange, apps.exchange, apps.sharePoint];
 const TRAVELLERS = SALES.slice(0, 3);
+const IN_A_STORY = new Set(STORIES.map(({ attempt }) => attempt.person.id));
+const UNEVENTFUL = { signInRisk: 'none', userRisk: 'none', wrongPassword: false, managed: true };
+const MODERN_CLIENTS = ['Browser', 'Mobile Apps and Desktop clients'];
 const TRIPS = [
   { city: 'Singapore', country: 'SG', network: '192.0.2.' },
   { city: 'Sao Paulo', country: 'BR', network: '2001:db8:55::' },
@@ -21,17 +25,27 @@ const TRIPS = [
 export function sampleSignIns(now: number, policies: readonly Policy[], directory: Directory): Json[] {
   let seed = 20_260_610;
   const random = (): number => (seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647;
-  const rows: Json[] = [];
+  const attempts = STORIES.map(({ age, attempt }, index) => ({
+    name: `story ${index}`,
+    at: now - age,
+    attempt,
+  }));
   for (let index = 0; index < ATTEMPTS; index++) {
     const at = now - ((index + random()) / ATTEMPTS) * 7 * DAY;
     const working = new Date(at).getUTCDay() % 6 !== 0 && Math.abs((at % DAY) / HOUR - 12.5) < 5.5;
     if (random() > (working ? 0.8 : 0.08)) continue;
-    rows.push(signInRow(guid(`sign-in ${index}`), at, attempt(random, now - at), policies, directory));
+    const attempt = randomAttempt(random, now - at);
+    // Chance must not contradict a story: its people have a quiet week, and their last day is as told.
+    const isTold = IN_A_STORY.has(attempt.person.id);
+    if (isTold && (now - at <= DAY || !MODERN_CLIENTS.includes(attempt.client))) continue;
+    attempts.push({ name: `sign-in ${index}`, at, attempt: { ...attempt, ...(isTold && UNEVENTFUL) } });
   }
-  return rows;
+  return attempts
+    .sort((a, b) => b.at - a.at)
+    .map(({ name, at, attempt }) => signInRow(guid(name), at, attempt, policies, directory));
 }
 
-function attempt(random: () => number, age: number): Attempt {
+function randomAttempt(random: () => number, age: number): Attempt {
   const pick = <T>(items: readonly T[]): T => items[Math.floor(random() * items.length)] as T;
   const person = pick<Person>(EVERYONE);
   const service = SERVICE_ACCOUNTS.includes(person);
@@ -57,7 +71,7 @@ function attempt(random: () => number, age: number): Attempt {
     person,
     appId,
     appName: APP_NAMES[appId] ?? appId,
-    client: legacy ? legacyClient : pick(['Browser', 'Mobile Apps and Desktop clients']),
+    client: legacy ? legacyClient : pick(MODERN_CLIENTS),
     system: legacy ? '' : pick(['Windows 10', 'Windows 10', 'Windows 10', 'MacOs', 'Ios', 'Android']),
     managed: !legacy && !guest && (admin || random() < 0.85),
     city: where.city,

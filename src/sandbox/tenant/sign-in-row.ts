@@ -21,6 +21,8 @@ export interface Attempt {
   userRisk: string;
   wrongPassword: boolean;
   interactive: boolean;
+  /** Nobody answered the prompt, if a policy made one. */
+  unanswered?: boolean;
 }
 
 interface Applied extends Json {
@@ -68,11 +70,14 @@ export function signInRow(
     deviceInfo: managed ? { isCompliant: true, trustType: 'AzureAD' } : {},
   };
   // Policies are evaluated only after the password has been accepted.
-  const applied = attempt.wrongPassword ? [] : policies.map((policy) => outcome(policy, facts, directory));
+  const applied = attempt.wrongPassword
+    ? []
+    : policies.map((policy) => outcome(policy, facts, directory, attempt));
   const decisive = ['failure', 'success'].find((wanted) => applied.some(({ result }) => result === wanted));
   return {
     id,
     createdDateTime: new Date(at).toISOString().replace(/\.\d+/, ''),
+    correlationId: guid(`correlation ${id}`),
     userId: person.id,
     userDisplayName: person.name,
     userPrincipalName: person.upn,
@@ -85,7 +90,9 @@ export function signInRow(
     isInteractive: attempt.interactive,
     conditionalAccessStatus: decisive ?? 'notApplied',
     riskDetail: 'none',
-    riskLevelAggregated: attempt.userRisk,
+    // No field of the log. It is what the report of risky users is made from.
+    userRisk: attempt.userRisk,
+    riskLevelAggregated: attempt.signInRisk,
     riskLevelDuringSignIn: attempt.signInRisk,
     riskState: attempt.signInRisk === 'none' ? 'none' : 'atRisk',
     status: status(attempt, applied),
@@ -101,29 +108,51 @@ export function signInRow(
   };
 }
 
-function status({ wrongPassword }: Attempt, applied: Applied[]): Json {
+function status({ wrongPassword, unanswered }: Attempt, applied: Applied[]): Json {
   if (wrongPassword) return { errorCode: 50126, failureReason: 'Invalid username or password.' };
   const failed = applied
     .filter(({ result }) => result === 'failure')
     .flatMap((policy) => policy.enforcedGrantControls);
   if (!failed.length) return { errorCode: 0, failureReason: null };
+  if (unanswered && failed.includes('Mfa') && !failed.includes('Block'))
+    return { errorCode: 50074, failureReason: 'Strong Authentication is required.' };
   return failed.includes('RequireCompliantDevice') && !failed.includes('Block')
     ? { errorCode: 53000, failureReason: 'The device is not compliant.' }
     : { errorCode: 53003, failureReason: 'Access has been blocked by Conditional Access policies.' };
 }
 
-function outcome(policy: Policy, facts: Facts, directory: Directory): Applied {
+function outcome(policy: Policy, facts: Facts, directory: Directory, { unanswered }: Attempt): Applied {
   const grants = grantsOf(policy);
   const applies = !firstMismatch(policy, facts, directory);
   const result = applies ? grantResult(policy, grants, facts) : 'notApplied';
-  const enforced = policy.state === 'disabled' ? 'notEnabled' : result.replace('interrupted', 'success');
+  const enforced =
+    policy.state === 'disabled'
+      ? 'notEnabled'
+      : result.replace('interrupted', unanswered ? 'failure' : 'success');
   return {
     id: policy.id,
     displayName: policy.displayName,
     enforcedGrantControls: grants.map((grant) => LOGGED_GRANTS[grant] ?? capitalised(grant)),
     enforcedSessionControls: sessionControlsOf(policy).map(capitalised),
+    conditionsSatisfied: applies ? conditionsIn(policy) : 'none',
     result: policy.state === REPORT_ONLY ? `reportOnly${capitalised(result)}` : enforced,
   };
+}
+
+/** Beta's names for the conditions that a policy sets. */
+function conditionsIn({ conditions }: Policy): string {
+  const set = {
+    application: true,
+    users: true,
+    devicePlatform: conditions.platforms,
+    location: conditions.locations,
+    clientType: conditions.clientAppTypes.some((type) => type !== 'all'),
+    signInRisk: conditions.signInRiskLevels.length,
+    userRisk: conditions.userRiskLevels.length,
+  };
+  return Object.entries(set)
+    .flatMap(([name, isSet]) => (isSet ? name : []))
+    .join();
 }
 
 function grantResult(policy: Policy, grants: string[], facts: Facts): string {

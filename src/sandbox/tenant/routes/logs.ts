@@ -52,6 +52,7 @@ function registrationRow(user: Entry, methodsRegistered: readonly string[]): Jso
 function presentSignIn(row: Json, request: GraphRequest, { licence, permissions }: Settings): Json {
   let applied = row.appliedConditionalAccessPolicies as { result: string }[] | undefined;
   if (!permissions.has('Policy.Read.All')) applied = undefined;
+  if (!request.beta) applied = applied?.map((policy) => ({ ...policy, conditionsSatisfied: undefined }));
   if (!wantsLateEnums(request)) {
     applied = applied?.map((policy) =>
       policy.result.startsWith('reportOnly') ? { ...policy, result: 'unknownFutureValue' } : policy,
@@ -61,6 +62,7 @@ function presentSignIn(row: Json, request: GraphRequest, { licence, permissions 
     signInEventTypes: eventTypesOf(row),
     resourceTenantId: SAMPLE.tenantId,
     ...row,
+    userRisk: undefined,
     ...(!request.beta && BETA_ONLY),
     ...(licence !== 'P2' && HIDDEN_RISK),
     appliedConditionalAccessPolicies: applied,
@@ -110,6 +112,19 @@ export const LOG_ROUTES: Route[] = [
         maxTop: 1000,
         present,
       });
+    },
+  },
+  {
+    method: 'GET',
+    path: /^\/identityProtection\/riskyUsers\/([^/]+)$/,
+    needs: [['IdentityRiskyUser.Read.All']],
+    serve({ url }, tenant) {
+      if (tenant.settings.licence !== 'P2')
+        throw new Refusal(403, 'Forbidden', 'Your tenant is not licensed for this feature.');
+      const id = url.pathname.split('/').at(-1);
+      const riskLevel = tenant.signIns().find(({ userId }) => userId === id)?.userRisk ?? 'none';
+      if (riskLevel === 'none') throw new Refusal(404, 'NotFound', 'The user has no risk.');
+      return { status: 200, body: { id, riskLevel, riskState: 'atRisk' } };
     },
   },
   {
