@@ -2,6 +2,7 @@ import { check } from './analyse/check';
 import { gaps } from './analyse/gaps';
 import { impact } from './analyse/impact';
 import { whatif } from './analyse/whatif';
+import { why } from './analyse/why';
 import { create, templateForm } from './change/create';
 import { deletePolicy } from './change/delete';
 import { replace } from './change/replace';
@@ -42,6 +43,7 @@ const under = (topic: string, commands: Command[]): Command[] =>
  */
 export const COMMANDS: readonly Command[] = [
   ...under('Look', [list, show, refresh]),
+  ...under('Help someone who is blocked', [why]),
   ...under('Change', [templates, create, update, enable, disable, reportOnly, deletePolicy, replace]),
   ...under('Named locations', [locations, location, createLocation, updateLocation, deleteLocation]),
   ...under('Requests and exclusions', [requests, cancel, exclude, travel, exclusions]),

@@ -13,7 +13,8 @@ export type AuditEvent =
   | 'not written'
   | 'unknown'
   | 'configured'
-  | 'exported';
+  | 'exported'
+  | 'looked up';
 
 export interface AuditEntry {
   at: number;

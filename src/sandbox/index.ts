@@ -11,6 +11,7 @@ import { listen, type Server } from './server';
 import { Tenant } from './tenant/tenant';
 
 export { SAMPLE, Tenant };
+export { demoPolicies } from './sample/stories';
 export type { Chat };
 export { seenBy, type Message, type Place } from './chat/transcript';
 export type { Person } from './tenant/directory';

@@ -1,6 +1,6 @@
 import { systemClock } from '../../runtime/clock';
 import { count } from '../../runtime/text/wording';
-import { startSandbox, Tenant, type Sandbox } from '../../sandbox';
+import { demoPolicies, startSandbox, Tenant, type Sandbox } from '../../sandbox';
 import { addNamedObjects, withIds, withoutUnknowns } from '../demo-files';
 import { readPaths } from '../read-paths';
 import { readSettings } from '../settings';
@@ -20,8 +20,10 @@ export async function demo(paths: readonly string[], port: number | undefined, o
     id && all.findIndex((other) => other.id === id) === index ? { ...policy, id } : policy,
   );
 
-  const start = (on?: number): Promise<Sandbox> => startSandbox({ clock: systemClock, policies, port: on });
+  const start = (on?: number): Promise<Sandbox> =>
+    startSandbox({ clock: systemClock, policies: policies ?? demoPolicies(systemClock.now()), port: on });
   const sandbox = await (port === undefined ? start(PAGE_PORT).catch(() => start()) : start(port));
+  sandbox.tenant.settings.permissions.add('IdentityRiskyUser.Read.All');
   if (reading) addNamedObjects(sandbox.tenant, reading);
   const settings = readSettings({
     ...sandbox.env,

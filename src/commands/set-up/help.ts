@@ -65,6 +65,10 @@ function overview(commands: readonly Command[]): View {
     'What Portcullis can do',
     'A policy is given by its name, a part of its name or its id. Choose a command for examples.',
     sections,
-    [button('List policies', 'list'), button('Templates', 'templates')],
+    [
+      button('List policies', 'list'),
+      button('Someone cannot sign in', 'why'),
+      button('Templates', 'templates'),
+    ],
   );
 }

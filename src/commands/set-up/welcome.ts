@@ -8,6 +8,7 @@ export const WELCOME: View = {
     buttons: [
       button('List policies', 'list'),
       button('Locations', 'locations'),
+      button('Someone cannot sign in', 'why'),
       button('Templates', 'templates'),
       button('Check for gaps', 'check'),
       button('Help', 'help'),

@@ -13,7 +13,7 @@ test('a newcomer asks as one person and approves as another, by clicking', async
   demo = await openDemo();
   const { card, press, page } = demo;
   await press(card('review gate'), 'List policies');
-  await card('11 policies').getByText('CA106').click();
+  await card('12 policies').getByText('CA106').click();
   await press(card('Operating Countries'), 'Enable');
   await card('would have blocked').waitFor();
 
