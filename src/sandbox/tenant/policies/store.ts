@@ -6,7 +6,6 @@ import type { Policy } from './policy';
 import { sessionControlsOf } from './rules';
 import { merge, withDefaults } from './schema';
 
-export type { Change } from '../store';
 
 export function toPolicy(json: Json): Policy {
   const policy = withDefaults({ ...json, conditions: json.conditions ?? {} }) as Policy;

@@ -1,10 +1,8 @@
-import { guid } from '../../guid';
 import type { Json } from '../../json';
-import { GRAPH_APP, SAMPLE } from '../../sample/ids';
+import { SAMPLE } from '../../sample/ids';
 import { sampleMethods } from '../../sample/methods';
 import type { Entry } from '../directory';
 import { page } from './odata';
-import type { Change } from '../policies/store';
 import { badRequest, Refusal } from '../errors';
 import { type GraphRequest, type Route, wantsLateEnums } from './route';
 import type { Settings } from '../settings';
@@ -69,35 +67,6 @@ function presentSignIn(row: Json, request: GraphRequest, { licence, permissions 
   };
 }
 
-function auditRow({ at, before, after, by }: Change, index: number): Json {
-  const policy = after ?? before;
-  const operationType = before && after ? 'Update' : after ? 'Add' : 'Delete';
-  const json = (value?: Json): string | null => (value ? JSON.stringify(value) : null);
-  return {
-    id: guid(`audit ${index}`),
-    category: 'Policy',
-    loggedByService: 'Conditional Access',
-    activityDateTime: new Date(at).toISOString(),
-    activityDisplayName: `${operationType} conditional access policy`,
-    operationType,
-    result: 'success',
-    initiatedBy: {
-      user: by ? { id: by.id, displayName: by.name, userPrincipalName: by.upn } : null,
-      app: by ? null : { appId: GRAPH_APP.id, displayName: GRAPH_APP.name },
-    },
-    targetResources: [
-      {
-        id: policy?.id,
-        displayName: policy?.displayName,
-        type: 'Policy',
-        modifiedProperties: [
-          { displayName: 'ConditionalAccessPolicy', oldValue: json(before), newValue: json(after) },
-        ],
-      },
-    ],
-  };
-}
-
 export const LOG_ROUTES: Route[] = [
   {
     method: 'GET',
@@ -138,15 +107,6 @@ export const LOG_ROUTES: Route[] = [
         return held === null ? [] : [registrationRow(user, held ?? sampleMethods(user.id))];
       });
       return page(rows, request, settings, { size: 1000, showsAll: true });
-    },
-  },
-  {
-    method: 'GET',
-    path: /^\/auditLogs\/directoryAudits$/,
-    needs: NEEDS,
-    serve(request, { store, settings, clock }) {
-      const arrived = store.changes.filter(({ at }) => at + settings.auditDelayMs <= clock.now());
-      return page(arrived.map(auditRow).reverse(), request, settings);
     },
   },
 ];
