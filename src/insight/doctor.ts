@@ -17,7 +17,7 @@ import { Refusal } from '../runtime/refusal';
 import { count, someOf } from '../runtime/text/wording';
 import { APPROVALS_ADDRESS, WATCH_ADDRESS } from '../store/tables/posts';
 import { canBlockApps, coversOf } from './watch/break-glass';
-import { conversationCheck, timerCheck, type Finding, type Probe } from './self-check';
+import { censusCheck, conversationCheck, timerCheck, type Finding, type Probe } from './self-check';
 
 export interface Diagnosis {
   title: string;
@@ -98,6 +98,7 @@ export async function diagnose(core: Core, probe: Probe): Promise<Diagnosis[]> {
     ...(watch
       ? [examine('Watch conversation', () => conversationCheck(core, probe, watch, 'watch'), ['warning', ''])]
       : []),
+    examine('Memberships', () => Promise.resolve(censusCheck(core))),
     examine('Timers', () => timerCheck(core)),
     examine('Approvers', () => approvers(core), ['warning', '']),
     ...ROLES.flatMap((role) =>

@@ -4,14 +4,16 @@ import type { Core } from '../changes/core';
 import type { Catalog } from '../graph/catalog';
 import type { Headcount } from '../graph/directory/census';
 import type { Strengths } from '../policy/evaluate/strengths';
-import type { Policy } from '../policy/policy';
 import type { Facts } from '../policy/checks';
 import { referencesIn } from '../policy/fields/contents';
+import type { Reference } from '../policy/names';
 import { withoutLeased } from '../request/lease/lease';
 import { MINUTE } from '../runtime/clock';
 import { explain, Fault } from '../runtime/fault';
 import { Refusal } from '../runtime/refusal';
 import { sayDuration } from '../runtime/text/duration';
+import { inSlices, mapOf } from '../runtime/work';
+import { canBlockApps } from './watch/break-glass';
 
 /** What cannot be read is left unknown, and the checks that need it say so. */
 export async function gatherFacts(core: Core): Promise<{ facts: Facts; problems: string[]; basis: string }> {
@@ -25,14 +27,16 @@ export async function gatherFacts(core: Core): Promise<{ facts: Facts; problems:
     });
   const { policies, status, leases } = await tenant.mirror.snapshot();
   const contents = policies.map(({ policy }) => policy);
-  const [names, breakGlass, securityDefaults] = await Promise.all([
-    tenant.names.of(...contents),
+  const references = (await inSlices(mapOf(contents, referencesIn))).flat();
+  const [names, breakGlass, securityDefaults, bot] = await Promise.all([
+    tenant.names.lookUp(references),
     orUnknown(readBreakGlass(core)),
     orUnknown(tenant.policies.securityDefaultsOn()),
+    policies.some(canBlockApps) ? orUnknown(tenant.ownApps.withinReach()) : undefined,
   ]);
   // A temporary exclusion does not protect a break-glass account.
   const leased = leases.filter(({ user }) => breakGlass?.some(({ id }) => id === user.id));
-  const census = censusFor(core, contents);
+  const census = isCounted(tenant.census.latest, references) ? tenant.census.latest : undefined;
   if (tenant.census.problem) problems.push(tenant.census.problem);
   const facts: Facts = {
     policies: policies.map((saved) => ({ ...saved, policy: withoutLeased(saved, leased) })),
@@ -40,6 +44,7 @@ export async function gatherFacts(core: Core): Promise<{ facts: Facts; problems:
     locations: status.catalog.location,
     names,
     breakGlass,
+    bot,
     breakGlassGroups: await orUnknown(breakGlassGroups(core, contents, breakGlass ?? [])),
     strengths: strengthsOf(status.catalog),
     census,
@@ -50,17 +55,17 @@ export async function gatherFacts(core: Core): Promise<{ facts: Facts; problems:
   const basis =
     age === undefined
       ? 'Head counts are not known yet, so this takes one person for each group and role.'
-      : `Memberships were read ${age < MINUTE ? 'less than a minute' : sayDuration(age - (age % MINUTE))} ago.`;
+      : `Memberships were read ${sayAge(age)} ago.`;
   return { facts, problems, basis };
 }
 
-/** Undefined until the members of every group and role that these policies name have been read. */
-export function censusFor({ tenant }: Core, policies: readonly Policy[]): Headcount | undefined {
-  const { latest } = tenant.census;
-  const isRead = policies
-    .flatMap(referencesIn)
-    .every(({ kind, id }) => (kind !== 'group' && kind !== 'role') || latest?.known.has(id));
-  return isRead ? latest : undefined;
+export function sayAge(age: number): string {
+  return age < MINUTE ? 'less than a minute' : sayDuration(age - (age % MINUTE));
+}
+
+/** Whether the members of every group and role among these have been read. */
+export function isCounted(census: Headcount | undefined, references: readonly Reference[]): boolean {
+  return references.every(({ kind, id }) => (kind !== 'group' && kind !== 'role') || census?.known.has(id));
 }
 
 export function strengthsOf({ strength }: Catalog): Strengths {

@@ -7,6 +7,7 @@ import { sayDuration } from '../runtime/text/duration';
 import { sayTime } from '../runtime/text/time';
 import { count } from '../runtime/text/wording';
 import { OVERDUE_AFTER_ATTEMPTS, shutOutOf, untold } from '../store/tables/posts';
+import { sayAge } from './facts';
 
 export type Finding = [status: 'ok' | 'warning' | 'problem', detail: string];
 
@@ -39,6 +40,20 @@ export async function conversationCheck(
         `The card of request #${number} has not arrived. Send "approvals here" to post it again.`,
       ];
   return ['ok', 'It is set, and the bot is a member of it.'];
+}
+
+export function censusCheck({ tenant: { census }, clock }: Core): Finding {
+  const { latest, problem } = census;
+  const age = latest && sayAge(clock.now() - latest.readAt);
+  if (problem) {
+    const meanwhile = age ? `rest on what was read ${age} ago` : 'have no head counts';
+    return ['warning', `${problem} Until then "gaps", "check" and approval cards ${meanwhile}.`];
+  }
+  if (!latest) return ['ok', 'They are being read for the first time. No read has failed.'];
+  return [
+    'ok',
+    `Those of ${count(latest.people.length, 'account')} were read ${sayAge(clock.now() - latest.readAt)} ago.`,
+  ];
 }
 
 const STAY_AWAKE =

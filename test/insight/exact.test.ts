@@ -78,6 +78,61 @@ describe('gaps', () => {
   });
 });
 
+test('doctor says that memberships cannot be read, and what goes without them', async () => {
+  const world = await startWorld({ policies: [mfaForAll('MFA', { excludeGroups: [SAMPLE.groups.sales] })] });
+  const handle = world.tenant.handle.bind(world.tenant);
+  const failing = jest
+    .spyOn(world.tenant, 'handle')
+    .mockImplementation(async (request) =>
+      request.url.pathname.endsWith('/users')
+        ? ({ status: 403, headers: {}, body: { error: { code: 'Authorization_RequestDenied' } } } as any)
+        : handle(request),
+    );
+  await world.run('census');
+  failing.mockRestore();
+  expect((await world.ask('doctor')).text).toMatch(/Memberships\n.*could not be read.*have no head counts/);
+  world.clock.advance(2 * MINUTE);
+  await world.run('census');
+  expect((await world.ask('doctor')).text).toMatch(/Memberships\nThose of \d+ accounts were read/);
+});
+
+test('check finds an enabled policy that covers the bot itself', async () => {
+  const conditions = {
+    clientApplications: { includeServicePrincipals: ['ServicePrincipalsInMyTenant'] },
+    servicePrincipalRiskLevels: ['high'],
+  };
+  const grantControls = { operator: 'OR', builtInControls: ['block'] };
+  const world = await counted(
+    policyNamed('Workloads', {
+      state: 'enabled',
+      users: { includeUsers: ['None'] },
+      conditions,
+      grantControls,
+    }),
+  );
+  let text = '';
+  for (const page of [1, 2]) text += (await world.ask(`check --page ${page}`)).text;
+  expect(text).toMatch(/Not met: Enabled policies exclude the bot itself[^]*"Workloads" does not exclude/);
+});
+
+test('an effect is worked out again for a new membership, and not for a census that finds none', async () => {
+  const world = await counted(mfaForAll('MFA'));
+  const card = await effectOf(world, 'update MFA --exclude-group Sales');
+  const size = await sizeOf(world, SAMPLE.groups.sales);
+  const recount = async () => {
+    world.clock.advance(61 * MINUTE);
+    await world.run('census');
+    const lookUps = jest.spyOn(world.app.services.tenant.names, 'lookUp').mockClear();
+    await world.run('effect');
+    return lookUps.mock.calls.length;
+  };
+  expect(await recount()).toBe(0);
+  world.tenant.addMember(SAMPLE.groups.sales, world.tenant.addUser('New Starter').id);
+  expect(await recount()).toBeGreaterThan(0);
+  await world.run('outbox');
+  expect(card.text).toContain(`${size + 1} people in Sales`);
+});
+
 describe('an approval card leads with', () => {
   test('who could then get in, once that is counted', async () => {
     const world = await startWorld({ policies: [mfaForAll('MFA')] });

@@ -28,7 +28,10 @@ export function check(
   }
   const facts = factsIn(reading, options);
   const isUnread = reportProblems(reading, out);
-  const results = finish(runChecks(facts, skip)).concat(unreadFiles(reading));
+  const results = [
+    ...finish(runChecks(facts, skip)).map((result) => ({ ...result, extent: undefined })),
+    ...unreadFiles(reading),
+  ];
   out.stdout(
     `${options.json ? JSON.stringify(results, null, 2) : report(results).map(printable).join('\n')}\n`,
   );

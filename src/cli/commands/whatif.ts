@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { sayDependency, stricterDependencies } from '../../policy/evaluate/dependencies';
 import { scenarioFromEvaluateRequest } from '../../policy/evaluate/request-file';
+import { sayIfTrustedIp } from '../../policy/evaluate/trusted-ips';
 import { whatIf, type Verdict } from '../../policy/evaluate/verdict';
 import { MAX_FILE_BYTES, MAX_FILE_SIZE } from '../../policy/files/limits';
 import { parseJson } from '../../policy/files/parse-json';
@@ -33,6 +34,7 @@ export function whatif(
   const policies = reading.policies.map(({ policy }) => policy);
   const { results, verdict } = whatIf(policies, reading.locations, scenario, reading.names);
   const dependencies = stricterDependencies(policies, reading.locations, scenario, reading.names);
+  const ifTrustedIp = sayIfTrustedIp(policies, reading.locations, scenario, reading.names);
   const skipped = passedOver(reading);
   if (options.json) {
     const value = results.map(({ policy, applies, reason, detail }) => ({
@@ -43,7 +45,7 @@ export function whatif(
       detail,
     }));
     out.stdout(
-      `${JSON.stringify({ value, verdict, ...(dependencies.length > 0 && { dependencies }), ...(skipped.length > 0 && { skipped }) }, null, 2)}\n`,
+      `${JSON.stringify({ value, verdict, ifTrustedIp, ...(dependencies.length > 0 && { dependencies }), ...(skipped.length > 0 && { skipped }) }, null, 2)}\n`,
     );
     return 0;
   }
@@ -58,6 +60,7 @@ export function whatif(
     ...verdict.controls.map((control) => `  Requires ${control}`),
     ...verdict.undecided.map((name) => `  Undecided: ${name}`),
     ...dependencies.map((dependency) => `  Depends on another service: ${sayDependency(dependency)}`),
+    ...(ifTrustedIp ? [`  ${ifTrustedIp}`] : []),
     ...skipped.map(({ source }) => `  Not counted, since it was not read: ${source}`),
   ];
   out.stdout(`${lines.map(printable).join('\n')}\n`);

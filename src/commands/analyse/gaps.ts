@@ -31,7 +31,7 @@ export const gaps: Command = {
       fail: 'Who can sign in with a password alone',
       unknown: 'It is not known who can sign in with a password alone',
       pass: about
-        ? `${asked ? `No gap for ${asked.name}` : 'No gap'}: every sign-in is blocked, or needs a second factor or a managed device`
+        ? `${asked ? `No gap for ${asked.name}` : 'No gap'}: every sign-in${asked ? '' : " by today's accounts"} is blocked, or needs a second factor or a managed device`
         : 'No gap was found, but memberships are not known yet',
     };
     const { footer, warnings } = mirrorNotes(call.tenant.mirror.latest, call.clock.now());

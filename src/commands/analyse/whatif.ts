@@ -5,6 +5,7 @@ import { sayControls, sayState } from '../../policy/describe';
 import { sayDependency, stricterDependencies, type Dependency } from '../../policy/evaluate/dependencies';
 import { toEvaluateRequest } from '../../policy/evaluate/request-file';
 import type { Scenario } from '../../policy/evaluate/scenario';
+import { sayIfTrustedIp } from '../../policy/evaluate/trusted-ips';
 import { whatIf, type Verdict, type WhatIf } from '../../policy/evaluate/verdict';
 import { asText } from '../../policy/json';
 import { ENABLED, type Policy, type SavedPolicy } from '../../policy/policy';
@@ -67,11 +68,16 @@ export const whatif: Command = {
       : undefined;
     const sides = sidesOf(snapshot, request ? stepsOf(request).map(({ step }) => step) : []);
     const names = await tenant.names.of(
-      ...sides.after.policies.map(({ displayName, state, grantControls }) => ({ displayName, state, grantControls })),
+      ...sides.after.policies.map(({ displayName, state, grantControls }) => ({
+        displayName,
+        state,
+        grantControls,
+      })),
     );
     const judge = ({ policies, locations }: PolicySet): Judgement => ({
       ...whatIf(policies, locations, scenario, names),
       dependencies: stricterDependencies(policies, locations, scenario, names),
+      ifTrustedIp: sayIfTrustedIp(policies, locations, scenario, names),
     });
     const outcome = judge(sides.after);
 
@@ -109,7 +115,7 @@ const VERDICTS: Record<Verdict['outcome'], Text> = {
   unknown: coloured('Unknown: it depends on what was not given', 'Warning'),
 };
 
-type Judgement = WhatIf & { dependencies: Dependency[] };
+type Judgement = WhatIf & { dependencies: Dependency[]; ifTrustedIp?: string };
 
 function headline({ verdict, dependencies }: Judgement): Text {
   const own = VERDICTS[verdict.outcome];
@@ -130,6 +136,7 @@ function verdictFacts(heading: string, judgement: Judgement): Fact[] {
     ...factsFor(heading, 'Blocked by', blockedBy),
     ...factsFor(heading, 'Controls', controls),
     ...factsFor(heading, 'Depends on', judgement.dependencies.map(sayDependency)),
+    ...factsFor(heading, 'Not known', judgement.ifTrustedIp ? [judgement.ifTrustedIp] : []),
   ];
 }
 

@@ -1,61 +1,118 @@
 // What a request does to the whole tenant, for the head of its card.
 import { amend } from '../../changes/amend';
 import type { Core } from '../../changes/core';
-import { compare } from '../../policy/analysis/compare';
-import { effectOn } from '../../policy/analysis/effect';
-import { targetsWorkloads } from '../../policy/change/selectors';
+import type { Headcount } from '../../graph/directory/census';
+import type { Snapshot } from '../../graph/mirror/snapshot';
+import { comparing, leadingIn } from '../../policy/analysis/compare';
+import type { Named } from '../../policy/analysis/people/classes';
+import { effectOn } from '../../policy/analysis/shifts/effect';
+import { isPolicy } from '../../policy/content';
+import { referencesIn } from '../../policy/fields/contents';
 import { same } from '../../policy/json';
-import { inSlices } from '../../runtime/work';
-import { censusFor, strengthsOf } from '../facts';
-import { sidesOf, type Sides } from './sides';
+import type { Reference } from '../../policy/names';
+import type { ChangeRequest } from '../../request/request';
+import { inSlices, MANY, mapOf, type Work } from '../../runtime/work';
+import { isCounted, strengthsOf } from '../facts';
+import { sidesOf } from './sides';
 
-/** With no head counts every membership is allowed for. That cannot pause, so it is kept small. */
+/** With no head counts every membership is allowed for. The census will soon do better, so this gives up early. */
 const MOST_NODES_FOR_ANYBODY = 20_000;
 
-/** Returns the job. It looks at the waiting requests only when there is a new one, or the tenant or its census has changed. */
+/** What an effect was worked out from. */
+interface Basis {
+  digest: string;
+  tenant: string;
+  /** Undefined: the census did not have all that the request names. */
+  people?: readonly Named[];
+}
+
+/** Returns the job. It works an effect out again only when the request, the tenant or a membership has changed. */
 export function keepingEffects(core: Core): () => Promise<boolean> {
-  let seen: unknown[] = [];
+  let seen: { lastNumber?: number; snapshot?: Snapshot; census?: Headcount } = {};
+  let people: readonly Named[] | undefined;
+  let bases = new Map<number, Basis>();
   return async () => {
     const { store, tenant, log } = core;
-    const { enforced: of, status } = tenant.mirror.latest;
-    const state = [await store.requests.lastNumber(), of, tenant.census.latest];
-    if (status.refreshedAt === undefined || state.every((part, at) => part === seen[at])) return false;
-    for (const request of await store.requests.withStatus(['pending', 'approved'])) {
-      const { number, progress } = request;
-      if (!progress.impact || (progress.effect?.of === of && state[2] === seen[2])) continue;
-      const sentences = await effectOf(core, sidesOf(tenant.mirror.latest, request.plan.steps)).catch((error: unknown) => {
-        log.error({ err: error, request: number }, 'Working out the effect failed');
-        return ['Its effect on the whole tenant could not be worked out.'];
-      });
+    const lastNumber = await store.requests.lastNumber();
+    const [snapshot, census] = [tenant.mirror.latest, tenant.census.latest];
+    const { enforced: of, status } = snapshot;
+    const isAsSeen = lastNumber === seen.lastNumber && snapshot === seen.snapshot && census === seen.census;
+    if (status.refreshedAt === undefined || isAsSeen) return false;
+    // The older list is kept if it will do, since its people are already sorted into classes.
+    if (census !== seen.census && !(people && census && (await inSlices(areAlike(people, census.people)))))
+      people = census?.people;
+    const state = JSON.stringify([of, status.incomplete, status.catalog.strength]);
+    const waiting = (await store.requests.withStatus(['pending', 'approved'])).filter(
+      ({ progress }) => progress.impact,
+    );
+    const next = new Map<number, Basis>();
+    const references = waiting.length
+      ? await inSlices(mapOf(snapshot.policies, ({ policy }) => referencesIn(policy)))
+      : [];
+    for (const request of waiting) {
+      const { number, digest, progress, plan } = request;
+      const own = plan.steps.flatMap(({ before, after }) => [before, after]).filter(isPolicy);
+      const named = [...references, ...(await inSlices(mapOf(own, referencesIn)))].flat();
+      const basis = { digest, tenant: state, people: isCounted(census, named) ? people : undefined };
+      next.set(number, basis);
+      const last = bases.get(number);
+      if (progress.effect && last?.digest === digest && last.tenant === state && last.people === basis.people)
+        continue;
+      const sentences = await effectOf(core, snapshot, request, named, basis.people).catch(
+        (error: unknown) => {
+          log.error({ err: error, request: number }, 'Working out the effect failed');
+          return ['Its effect on the whole tenant could not be worked out.'];
+        },
+      );
       if (!same(progress.effect, { sentences, of }))
         await amend(core, number, (ledger) => (ledger.request.progress.effect = { sentences, of }));
     }
-    seen = state;
+    [seen, bases] = [{ lastNumber, snapshot, census }, next];
     return true;
   };
 }
 
-async function effectOf(core: Core, sides: Sides): Promise<string[]> {
-  const { tenant } = core;
-  const policies = [...new Set([...sides.before.policies, ...sides.after.policies])];
-  const { catalog, incomplete } = tenant.mirror.latest.status;
-  const { before, after } = sides;
+function* areAlike(old: readonly Named[], fresh: readonly Named[]): Work<boolean> {
+  if (old.length !== fresh.length) return false;
+  const answers = yield* mapOf(
+    old.entries(),
+    ([at, { id, name, kind, memberOf = new Set<string>() }]) => {
+      const other = fresh[at];
+      return (
+        other?.id === id &&
+        other.name === name &&
+        other.kind === kind &&
+        other.memberOf?.size === memberOf.size &&
+        [...memberOf].every((group) => other.memberOf?.has(group))
+      );
+    },
+    MANY,
+  );
+  return !answers.includes(false);
+}
+
+async function effectOf(
+  { tenant }: Core,
+  snapshot: Snapshot,
+  { plan }: ChangeRequest,
+  named: readonly Reference[],
+  people?: readonly Named[],
+): Promise<string[]> {
+  const { before, after } = sidesOf(snapshot, plan.steps);
+  const { catalog, incomplete } = snapshot.status;
   const strengths = strengthsOf(catalog);
-  const knowledge = { names: await tenant.names.of(...policies), strengths: [strengths, strengths] as const };
+  const knowledge = {
+    names: await tenant.names.lookUp([...new Map(named.map((each) => [each.kind + each.id, each])).values()]),
+    strengths: [strengths, strengths] as const,
+    hasEveryLocation: true,
+  };
   const hidden = incomplete
     ? ['Policies that use preview features could not be read, and are not counted.']
     : [];
-  const census = censusFor(core, policies);
-  if (
-    census &&
-    !policies.some(
-      (policy) =>
-        !(before.policies.includes(policy) && after.policies.includes(policy)) && targetsWorkloads(policy),
-    )
-  )
-    return [...(await inSlices(effectOn(census.people, before, after, knowledge))), ...hidden];
-  const { loosened, tightened } = compare(before, after, { ...knowledge, mostNodes: MOST_NODES_FOR_ANYBODY });
-  const leading = [loosened, tightened].flatMap((shifts) => shifts.slice(0, 1).map(({ text }) => text));
+  if (people) return [...(await inSlices(effectOn(people, before, after, knowledge))), ...hidden];
+  const leading = leadingIn(
+    await inSlices(comparing(before, after, { ...knowledge, mostNodes: MOST_NODES_FOR_ANYBODY })),
+  );
   const sentences = leading.length ? leading : ['No effect while the other policies stay as they are.'];
-  return [...sentences, ...(census ? [] : ['Head counts are not known yet.']), ...hidden];
+  return [...sentences, 'Head counts are not known yet.', ...hidden];
 }

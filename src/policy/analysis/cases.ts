@@ -1,5 +1,6 @@
 // From a set of sign-ins to a few cases, each of which can be told in a sentence.
 import { someOf } from '../../runtime/text/wording';
+import { filterOf, type Work } from '../../runtime/work';
 import { LEGACY_CLIENTS } from '../evaluate/conditions/choices';
 import { MFA_TRUSTED_IPS } from '../evaluate/conditions/places';
 import { ALL, NONE, type Box, type Node, type Point } from './diagram';
@@ -29,7 +30,7 @@ export class Telling {
   ) {
     const { diagram, plausible } = space;
     const sure = diagram.settle(signIns, LEVELS.doubts, 'every');
-    this.isCertain = !diagram.includes(diagram.not(plausible), sure);
+    this.isCertain = diagram.meets(plausible, sure);
     this.whole = this.isCertain ? sure : diagram.settle(signIns, LEVELS.doubts, 'some');
   }
 
@@ -42,50 +43,51 @@ export class Telling {
   }
 
   /** The widest case around the plainest sign-in that is still untold. */
-  next(): Case {
+  *next(): Work<Case> {
     const { space, scope } = this;
     const { diagram } = space;
     const room = diagram.or(this.whole, diagram.not(scope));
     const client = space.choices.get('clientType');
     const isLegacy = (value = 0): boolean => LEGACY_CLIENTS.includes(client?.values[value] ?? '');
+    yield;
     const variables = diagram.variablesOf(room);
     if (client && !variables.some(({ level }) => level === client.level)) variables.push(client);
     const example = diagram.plainest(this.left);
+    yield;
     const box = new Map(variables.map(({ level }) => [level, [example.get(level) ?? 0]]));
-    const allowed = new Map(
-      variables.map((variable) => [
-        variable.level,
-        Array.from({ length: variable.size }, (_, value) => value).filter(
-          (value) =>
-            diagram.and(
-              scope,
-              diagram.where(variable, (each) => each === value),
-            ) !== NONE,
-        ),
-      ]),
-    );
+    const [allowed, beyond] = [new Map<number, number[]>(), diagram.not(scope)];
+    for (const { level, size } of variables) {
+      const values = Array.from({ length: size }, (_, value) => value);
+      const isAsked = (value: number): boolean => !diagram.contains(beyond, new Map([[level, [value]]]));
+      allowed.set(level, scope === ALL ? values : yield* filterOf(values, isAsked));
+    }
     // Modern clients go without saying, so a case that is new only for legacy ones has to say so.
     const isMixed = (level: number, values: number[]): boolean =>
       level === client?.level && isLegacy(example.get(level)) && !values.every(isLegacy);
     const fits = (level: number, values: number[]): boolean =>
       !isMixed(level, values) && diagram.contains(room, new Map(box).set(level, values));
     // What does not matter at all is let go first, so that as little as possible has to be said.
-    const narrow = variables.filter(({ level }) => {
+    const narrow = yield* filterOf(variables, ({ level }) => {
       const all = allowed.get(level) ?? [];
       return !fits(level, all) || !box.set(level, all);
     });
     for (const { level } of narrow)
-      box.set(level, allowed.get(level)?.filter((value) => fits(level, [value])) ?? []);
+      box.set(level, yield* filterOf(allowed.get(level) ?? [], (value) => fits(level, [value])));
     const said = new Map(narrow.map(({ level }) => [level, box.get(level) ?? []]));
-    const signIns = narrow.reduce(
+    const signIns = narrow.reduceRight(
       (all, variable) =>
         diagram.and(
           all,
           diagram.where(variable, (value) => said.get(variable.level)?.includes(value) === true),
         ),
-      scope,
+      ALL,
     );
-    return { example, box: said, signIns, dependsOn: this.isCertain ? undefined : this.doubtAt(example) };
+    return {
+      example,
+      box: said,
+      signIns: diagram.and(scope, signIns),
+      dependsOn: this.isCertain ? undefined : this.doubtAt(example),
+    };
   }
 
   holds({ example, signIns }: Case): boolean {

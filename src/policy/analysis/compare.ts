@@ -1,9 +1,11 @@
 // What changes for whom between two sets of policies, over every account and every sign-in that there could be.
+import { finish, type Work } from '../../runtime/work';
 import type { Scenario } from '../evaluate/scenario';
 import { Telling } from './cases';
 import { NONE, TOO_LARGE, TooLarge } from './diagram';
 import { Anybody } from './people/anybody';
-import { Sides, type Knowledge, type Way } from './sides';
+import type { Knowledge } from './shifts/align';
+import { Sides, type Way } from './shifts/sides';
 import { LEVELS, type PolicySet } from './space';
 
 export interface Shift {
@@ -20,20 +22,21 @@ export interface Comparison {
 
 const CASES_A_SAFEGUARD = 3;
 
+/** It does not pause, so it is for the command line, or for one policy. */
 export function compare(before: PolicySet, after: PolicySet, knowledge: Knowledge): Comparison {
+  return finish(comparing(before, after, knowledge));
+}
+
+export function* comparing(before: PolicySet, after: PolicySet, knowledge: Knowledge): Work<Comparison> {
   try {
-    const sides = new Sides(before, after, knowledge);
-    const anybody = new Anybody(sides.space, [
-      ...sides.gone,
-      ...sides.added,
-      ...sides.old.on,
-      ...sides.fresh.on,
-    ]);
+    const sides = yield* Sides.of(before, after, knowledge);
+    const { space, gone, added, old, fresh } = sides;
+    const anybody = yield* Anybody.of(space, [...new Set([...gone, ...added, ...old.on, ...fresh.on])]);
     const loosened = [
-      ...shifts(sides, anybody, 'lost'),
+      ...(yield* shifts(sides, anybody, 'lost')),
       ...sides.unknowns.map((text) => ({ text, certain: false })),
     ];
-    const tightened = shifts(sides, anybody, 'gained');
+    const tightened = yield* shifts(sides, anybody, 'gained');
     return { direction: directionOf(loosened, tightened), loosened, tightened };
   } catch (error) {
     if (!(error instanceof TooLarge)) throw error;
@@ -41,21 +44,27 @@ export function compare(before: PolicySet, after: PolicySet, knowledge: Knowledg
   }
 }
 
+/** The gravest loss and the gravest gain. */
+export function leadingIn({ loosened, tightened }: Comparison): string[] {
+  return [loosened, tightened].flatMap((shifts) => shifts.slice(0, 1).map(({ text }) => text));
+}
+
 /** Each sign-in is told once, by the gravest safeguard that it loses or gains. */
-function shifts(sides: Sides, anybody: Anybody, way: Way): Shift[] {
+function* shifts(sides: Sides, anybody: Anybody, way: Way): Work<Shift[]> {
   const { space } = sides;
   const { diagram } = space;
   const found: Shift[] = [];
-  let untold = sides.touched(anybody.who);
-  for (const safeguard of sides.inOrder(way)) {
-    const signIns = sides.shift(way, safeguard, anybody.who, untold);
+  let untold = yield* sides.moved(way, anybody.who);
+  for (const safeguard of yield* sides.shiftable(way)) {
+    const signIns = yield* sides.shift(way, safeguard, anybody.who, untold);
     if (signIns === NONE) continue;
     const telling = new Telling(space, signIns);
     for (let left = CASES_A_SAFEGUARD; left > 0 && !telling.isDone; left--) {
-      const next = telling.next();
+      const next = yield* telling.next();
       telling.take(next);
+      yield;
       const example = space.scenarioAt(next.example, anybody.identityAt(next.example));
-      found.push({ ...sides.say(anybody.say(next.box), way, safeguard, next, example), example });
+      found.push({ ...(yield* sides.say(anybody.say(next.box), way, safeguard, next, example)), example });
     }
     const last = found.at(-1);
     if (last && !telling.isDone) last.text += ' There are more such cases.';

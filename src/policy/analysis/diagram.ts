@@ -111,6 +111,17 @@ export class Diagram {
     return (left ?? right ?? []).every((_, at) => this.includes(left?.[at] ?? a, right?.[at] ?? b, seen));
   }
 
+  /** Whether they have a point in common. It makes no nodes. */
+  meets(a: Node, b: Node, seen = new Set<number>()): boolean {
+    if (a === NONE || b === NONE) return false;
+    if (a === b || a === ALL || b === ALL) return true;
+    if (seen.has(a * this.mostNodes + b)) return false;
+    seen.add(a * this.mostNodes + b);
+    const level = Math.min(this.levelOf(a), this.levelOf(b));
+    const [left, right] = [this.below(a, level), this.below(b, level)];
+    return (left ?? right ?? []).some((_, at) => this.meets(left?.[at] ?? a, right?.[at] ?? b, seen));
+  }
+
   /** Where a set holds for `some` or for `every` value of the variables from this level on. */
   settle(a: Node, level: number, by: 'some' | 'every'): Node {
     const known = this.settled.get(`${by} ${level}`) ?? new Map<Node, Node>();

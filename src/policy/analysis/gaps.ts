@@ -1,17 +1,24 @@
 // Who goes without a safeguard, where, and which exclusion lets them.
-import { groupBy } from '../../runtime/group-by';
-import type { Work } from '../../runtime/work';
+import { filterOf, MANY, mapOf, type Work } from '../../runtime/work';
 import { coverageOf, type Person } from '../coverage';
 import type { Scenario } from '../evaluate/scenario';
 import { listAt, valueAt } from '../json';
 import type { Policy } from '../policy';
-import { Telling } from './cases';
-import { ALL, NONE, type Node } from './diagram';
+import type { Case } from './cases';
+import { ALL, type Node } from './diagram';
 import type { Enforced } from './enforced';
 import type { Named, PeopleClass } from './people/classes';
+import { cohortsOf, forEachIn, type Cohort } from './people/cohorts';
 import type { Safeguard } from './safeguards';
 import { LEVELS } from './space';
 import { sayHow } from './words';
+
+export interface Question {
+  enforced: Enforced;
+  safeguard: Safeguard;
+  /** The sign-ins that it is about. */
+  scope: Node;
+}
 
 export interface Exclusion {
   policy: Policy;
@@ -23,6 +30,7 @@ export interface Gap {
   people: Named[];
   /** " on Linux". */
   how: string;
+  signIns: Node;
   example: Scenario;
   /** Every sign-in in which the example's person goes without it. */
   whole: Node;
@@ -38,95 +46,92 @@ export interface Gaps {
 }
 
 const MOST_CASES = 8;
-const A_SLICE = 20;
 
-export function* gapsIn(
-  enforced: Enforced,
-  safeguard: Safeguard,
+/** Everybody who goes without it in some sign-in. */
+export function goingWithout(
+  { enforced, safeguard, scope }: Question,
   classes: readonly PeopleClass[],
-  scope: Node,
-): Work<Gaps> {
-  const { space } = enforced;
-  const alike = new Map<Node, PeopleClass[]>();
-  for (const [index, each] of classes.entries()) {
-    if (index % A_SLICE === 0) yield;
-    const signIns = enforced.lacking(safeguard, each.who, scope);
-    if (signIns === NONE) continue;
-    const known = alike.get(signIns);
-    if (known) known.push(each);
-    else alike.set(signIns, [each]);
-  }
-  const groups = [];
-  for (const [signIns, members] of alike) {
-    yield;
-    const size = members.reduce((sum, { people }) => sum + people.length, 0);
-    groups.push({ signIns, members, size, telling: new Telling(space, signIns, scope) });
-  }
-  groups.sort((a, b) => Number(b.telling.isCertain) - Number(a.telling.isCertain) || b.size - a.size);
+): Work<Cohort[]> {
+  return cohortsOf(enforced.space, classes, ({ who }) => enforced.lacking(safeguard, who, scope), scope);
+}
 
-  let gaps: (Gap & { signIns: Node })[] = [];
-  // Each group is told once before any is told more, so that a small group with a wide gap is not crowded out.
-  const queue = [...groups];
+export function* gapsIn(question: Question, cohorts: readonly Cohort[], most = MOST_CASES): Work<Gaps> {
+  const { enforced, safeguard } = question;
+  const all: Gap[] = [];
+  // Each cohort is told once before any is told more, so that a small one with a wide gap is not crowded out.
+  const queue = [...cohorts];
   for (let cases = 0; cases < MOST_CASES && queue.length > 0;) {
-    const lead = queue.shift() as (typeof groups)[number];
+    const lead = queue.shift() as Cohort;
     if (lead.telling.isDone) continue;
-    const told = lead.telling.next();
-    const members = [];
-    for (const group of groups) {
-      yield;
-      if (group.telling.isCertain !== lead.telling.isCertain || !group.telling.take(told)) continue;
-      for (const { people } of group.members)
-        for (const person of people) members.push({ person, whole: group.signIns });
-    }
-    const catchers = enforced
-      .reachOf(safeguard)
-      .filter(({ given }) => space.diagram.at(given, told.example, LEVELS.doubts) === ALL);
-    const exclusionOf = exclusionsIn(catchers.map(({ policy }) => policy));
-    const explained = members.map((member) => ({ ...member, exclusion: exclusionOf(member.person) }));
-    for (const same of groupBy(explained, ({ exclusion }) =>
-      JSON.stringify([exclusion?.policy.displayName, exclusion?.entries]),
-    ).values()) {
-      const [{ person, whole, exclusion }] = same;
-      const example = space.scenarioAt(told.example, { kind: 'user', person });
-      const { dependsOn } = told;
-      gaps.push({
-        people: same.map((each) => each.person),
-        how: sayHow(space, told.box),
-        signIns: told.signIns,
-        example,
-        whole,
-        exclusion,
-        dependsOn,
-      });
-    }
+    const told = yield* lead.telling.next();
+    const { isCertain } = lead.telling;
+    const sharing = yield* filterOf(
+      cohorts,
+      ({ telling }) => telling.isCertain === isCertain && telling.take(told),
+    );
+    all.push(...(yield* byExclusion(question, told, sharing)));
     queue.push(lead);
     cases++;
   }
-  // What is said of some people need not be said again of a part of it.
-  const isWithin = (one: (typeof gaps)[number], other: (typeof gaps)[number]): boolean => {
-    if (one.signIns === other.signIns || other.dependsOn || other.people.length < one.people.length)
-      return false;
-    const theirs = space.diagram.minus(one.signIns, other.signIns) === NONE && new Set(other.people);
-    return theirs && one.people.every((person) => theirs.has(person));
-  };
-  gaps = gaps.filter((one) => !gaps.some((other) => isWithin(one, other)));
+  const gaps = yield* withoutParts(enforced, all);
   gaps.sort((a, b) => Number(!b.dependsOn) - Number(!a.dependsOn) || b.people.length - a.people.length);
-  const shown = gaps
-    .slice(0, MOST_CASES)
-    .map((gap) =>
-      gap.dependsOn || enforced.replay(safeguard, gap.example) === false
-        ? gap
-        : { ...gap, dependsOn: 'something that what-if cannot decide' },
+  const shown = gaps.slice(0, most);
+  for (const gap of shown)
+    if (!gap.dependsOn && (yield* enforced.replay(safeguard, gap.example)) !== false)
+      gap.dependsOn = 'something that what-if cannot decide';
+  let more = gaps.length > shown.length;
+  yield* mapOf(cohorts, ({ telling }) => (more ||= !telling.isDone));
+  return { gaps: shown, more };
+}
+
+/** One case, as a gap for each exclusion that lets some of its people through. */
+function* byExclusion(
+  { enforced, safeguard, scope }: Question,
+  told: Case,
+  cohorts: readonly Cohort[],
+): Work<Gap[]> {
+  const { space } = enforced;
+  const catchers = (yield* enforced.reachWithin(safeguard, scope)).filter(
+    ({ given }) => space.diagram.at(given, told.example, LEVELS.doubts) === ALL,
+  );
+  const exclusionOf = yield* exclusionsIn(catchers.map(({ policy }) => policy));
+  const [{ signIns, dependsOn }, how] = [told, sayHow(space, told.box)];
+  const gaps = new Map<string, Gap>();
+  yield* forEachIn(cohorts, (person, { signIns: whole }) => {
+    const exclusion = exclusionOf(person);
+    const key = [
+      exclusion && enforced.on.indexOf(exclusion.policy),
+      exclusion?.entries.map(({ id }) => id).sort(),
+    ].join();
+    if (gaps.get(key)?.people.push(person)) return;
+    const example = space.scenarioAt(told.example, { kind: 'user', person });
+    gaps.set(key, { people: [person], how, signIns, example, whole, exclusion, dependsOn });
+  });
+  return [...gaps.values()];
+}
+
+/** What is said of some people need not be said again of a part of it. */
+function* withoutParts({ space }: Enforced, gaps: readonly Gap[]): Work<Gap[]> {
+  const kept = new Set(gaps);
+  for (const wide of gaps.filter(({ dependsOn }) => !dependsOn)) {
+    yield;
+    const narrower = gaps.filter(
+      ({ signIns, people }) =>
+        signIns !== wide.signIns &&
+        people.length <= wide.people.length &&
+        space.diagram.includes(wide.signIns, signIns),
     );
-  return {
-    gaps: shown,
-    more: gaps.length > shown.length || groups.some(({ telling }) => !telling.isDone),
-  };
+    if (narrower.length === 0) continue;
+    const theirs = new Set<Named>();
+    yield* mapOf(wide.people, (person) => theirs.add(person), MANY);
+    yield* mapOf(narrower, (gap) => gap.people.every((person) => theirs.has(person)) && kept.delete(gap));
+  }
+  return [...kept];
 }
 
 /** The first of these policies that would cover a person but for an exclusion. */
-function exclusionsIn(policies: readonly Policy[]): (person: Person) => Exclusion | undefined {
-  const readings = policies.map((policy) => {
+function* exclusionsIn(policies: readonly Policy[]): Work<(person: Person) => Exclusion | undefined> {
+  const readings = yield* mapOf(policies, (policy) => {
     const users = Object.entries(valueAt(policy, 'conditions.users') ?? {}).filter(([key]) =>
       key.startsWith('include'),
     );

@@ -1,10 +1,11 @@
 // Every possible sign-in, less who makes it, as the variables of a diagram. The sets are filled by the evaluator's own tests.
+import type { Work } from '../../runtime/work';
 import type { Maybe } from '../coverage';
 import { CHOICES, type Choice } from '../evaluate/conditions/choices';
-import { MFA_TRUSTED_IPS, Places } from '../evaluate/conditions/places';
-import { conditionsOf, type Condition } from '../evaluate/conditions/tests';
+import { MFA_TRUSTED_IPS, UNKNOWN_COUNTRY, type Places } from '../evaluate/conditions/places';
+import type { Condition } from '../evaluate/conditions/tests';
 import { sayDoubt } from '../evaluate/conditions/names';
-import { situationOf, type Situation } from '../evaluate/demands';
+import { situationOf, SITUATIONS, type Situation } from '../evaluate/demands';
 import type { Identity, Scenario } from '../evaluate/scenario';
 import { isUnknown } from '../fields/unresolved';
 import { listAt } from '../json';
@@ -12,6 +13,7 @@ import { isFullList, type NamedLocation } from '../named-location';
 import type { Names } from '../names';
 import type { Policy } from '../policy';
 import { ALL, Diagram, NONE, type Node, type Point, type Variable } from './diagram';
+import { readingOf } from './reading';
 import { devicesOf, ruleOf, type DeviceValue } from './values/devices';
 import { addressesOf, countriesOf, type PlaceValue } from './values/places';
 import { targetsOf, type TargetValue } from './values/targets';
@@ -25,6 +27,13 @@ export interface Dimension<T> extends Variable {
   values: readonly T[];
 }
 
+interface Values {
+  targets: TargetValue[];
+  devices: { values: DeviceValue[]; undecided: Set<string> };
+  addresses: PlaceValue[];
+  countries: PlaceValue[];
+}
+
 /** Where the variables of each part start. What is not known comes last, so that it is easily settled. */
 export const LEVELS = { people: 1e5, doubts: 1e8 };
 
@@ -32,7 +41,6 @@ const NOBODY: Identity = { kind: 'workload', servicePrincipalId: '' };
 const PLACES = ['includeLocations', 'excludeLocations'].map((list) => `conditions.locations.${list}`);
 
 export class Space {
-  readonly diagram: Diagram;
   readonly target: Dimension<TargetValue>;
   readonly choices: Map<Choice, Dimension<string>>;
   readonly device: Dimension<DeviceValue>;
@@ -44,37 +52,50 @@ export class Space {
   readonly doubts = new Map<number, string>();
   private readonly doubtsByKey = new Map<string, Node>();
   private readonly undecidedRules: Set<string>;
-  private readonly named: Set<string>;
-  private readonly known = new Map<Places, Map<string, Node>>();
+  private readonly conditions = new Map<string, Node>();
+  /** By the key of a condition on the location, and by policy. */
+  private readonly placed = new Map<Places, Map<string | Policy, Node>>();
+  /** The first definition that was seen of each location that goes by GPS. */
+  private readonly byGps = new Map<string, NamedLocation>();
   /** An ordinary sign-in with each value of one variable, by its level. */
   private readonly scenarios = new Map<number, Scenario[]>();
   private levels = 0;
   private possible?: Node;
 
-  constructor(
-    sets: readonly PolicySet[],
+  static *of(sets: readonly PolicySet[], names: Names, mostNodes?: number): Work<Space> {
+    const policies = [...new Set(sets.flatMap((set) => set.policies))];
+    const named = new Set(policies.flatMap((policy) => PLACES.flatMap((path) => listAt(policy, path))));
+    const locations = [...new Set(sets.flatMap((set) => set.locations))].filter(
+      ({ id, trusted }) => named.has(id) || (trusted && named.has('AllTrusted')),
+    );
+    const values = {
+      targets: targetsOf(policies, names),
+      devices: yield* devicesOf(policies),
+      addresses: yield* addressesOf(locations),
+      countries: yield* countriesOf(locations),
+    };
+    return new Space(new Diagram(mostNodes), names, named, values);
+  }
+
+  /** `named` are the locations that some policy names. */
+  private constructor(
+    readonly diagram: Diagram,
     readonly names: Names,
-    mostNodes?: number,
+    private readonly named: ReadonlySet<string>,
+    { targets, devices, addresses, countries }: Values,
   ) {
-    const policies = sets.flatMap((set) => set.policies);
-    this.named = new Set(policies.flatMap((policy) => PLACES.flatMap((path) => listAt(policy, path))));
-    const locations = sets
-      .flatMap((set) => set.locations)
-      .filter(({ id, trusted }) => this.named.has(id) || (trusted && this.named.has('AllTrusted')));
     const dimension = <T>(values: readonly T[]): Dimension<T> => ({
       level: this.levels++,
       size: values.length,
       values,
     });
-    const devices = devicesOf(policies);
-    this.diagram = new Diagram(mostNodes);
-    this.target = dimension(targetsOf(policies, names));
+    this.target = dimension(targets);
     this.choices = new Map(
       Object.entries(CHOICES).map(([name, values]) => [name as Choice, dimension(values)]),
     );
     this.device = dimension(devices.values);
-    this.address = dimension(addressesOf(locations));
-    this.country = dimension(countriesOf(locations));
+    this.address = dimension(addresses);
+    this.country = dimension(countries);
     this.undecidedRules = devices.undecided;
   }
 
@@ -108,33 +129,35 @@ export class Space {
 
   /** The sign-ins that meet all of a policy's conditions but that on who signs in. */
   contextOf(policy: Policy, places: Places): Node {
-    const known = this.known.get(places) ?? new Map<string, Node>();
-    this.known.set(places, known);
-    return conditionsOf(policy, places)
-      .filter(({ dimension }) => dimension !== 'identity')
-      .reduce((all, condition) => {
+    const placed = this.placed.get(places) ?? new Map<string | Policy, Node>();
+    this.placed.set(places, placed);
+    const context =
+      placed.get(policy) ??
+      readingOf(policy).context.reduceRight((all, condition) => {
+        const known = condition.dimension === 'location' ? placed : this.conditions;
         const node = known.get(condition.key) ?? this.setOf(condition, policy, places);
         known.set(condition.key, node);
         return this.diagram.and(all, node);
       }, ALL);
+    placed.set(policy, context);
+    return context;
   }
 
   /** The sign-ins of each situation in which the same controls mean something else. */
   situations(): Map<Situation, Node> {
     const { diagram, target } = this;
     const client = this.choices.get('clientType') as Dimension<string>;
-    const found = new Map<Situation, Node>();
-    for (const [at, value] of target.values.entries()) {
-      for (const [index, clientType] of client.values.entries()) {
-        const situation = situationOf({ target: value.target, clientType });
-        const here = diagram.and(
-          diagram.where(target, (each) => each === at),
-          diagram.where(client, (each) => each === index),
-        );
-        found.set(situation, diagram.or(found.get(situation) ?? NONE, here));
-      }
-    }
-    return found;
+    const setOf = (situation: Situation): Node =>
+      diagram.node(
+        target.level,
+        target.values.map((value) =>
+          diagram.where(
+            client,
+            (at) => situationOf({ ...value, clientType: client.values[at] }) === situation,
+          ),
+        ),
+      );
+    return new Map(SITUATIONS.map((situation) => [situation, setOf(situation)]));
   }
 
   /**
@@ -162,7 +185,10 @@ export class Space {
 
   private setOf(condition: Condition, policy: Policy, places: Places): Node {
     const { dimension, key, test } = condition;
-    const about = (): string => `${sayDoubt(condition)} in "${policy.displayName}"`;
+    const about = (): string =>
+      readingOf(policy).unreadable.length > 0
+        ? `a condition of "${policy.displayName}" that cannot be read`
+        : `${sayDoubt(condition)} in "${policy.displayName}"`;
     const over = (variable: Variable): Node => this.table(variable, test, key, about);
     switch (dimension) {
       case 'target':
@@ -173,8 +199,8 @@ export class Space {
         const [included = NONE, excluded = NONE] = PLACES.map((path) =>
           this.diagram.any(listAt(policy, path).map((entry) => this.within(entry, places))),
         );
-        const isUnreadable = conditionsOf(policy, places).some((other) =>
-          other.key.startsWith('conditions.locations.'),
+        const isUnreadable = readingOf(policy).unreadable.some((other) =>
+          other.startsWith('conditions.locations.'),
         );
         return isUnreadable ? this.doubt(key, about()) : this.diagram.minus(included, excluded);
       }
@@ -208,13 +234,33 @@ export class Space {
       return this.diagram.any(ids.map((id) => (id === entry ? this.flag(id) : this.within(id, places))));
     }
     const by = places.decidedBy(entry);
-    if (!by) return this.flag(entry);
+    if (!by) {
+      const location = places.locations.find(({ id }) => id === entry);
+      return location?.byGps ? this.withinByGps(location) : this.flag(entry);
+    }
     const about = (): string => `a range of the location ${entry}`;
     return this.table(
       by === 'ip' ? this.address : this.country,
       (scenario) => places.holds(entry, scenario),
       entry,
       about,
+    );
+  }
+
+  /** No variable holds the country by GPS, so the countries that an edit adds or takes away are doubts. */
+  private withinByGps(location: NamedLocation): Node {
+    const first = this.byGps.get(location.id) ?? location;
+    this.byGps.set(location.id, first);
+    const [old = [], fresh = []] = [first, location].map(({ countries, includesUnknownCountries }) =>
+      includesUnknownCountries ? [...countries, UNKNOWN_COUNTRY] : countries,
+    );
+    const onlyIn = (one: string[], other: string[]): Node => {
+      const codes = one.filter((code) => !other.includes(code)).join(' or ');
+      return codes ? this.doubt(`GPS ${codes}`, `whether GPS places them in ${codes}`) : NONE;
+    };
+    return this.diagram.or(
+      this.diagram.minus(this.flag(location.id), onlyIn(old, fresh)),
+      onlyIn(fresh, old),
     );
   }
 

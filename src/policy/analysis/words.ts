@@ -1,14 +1,13 @@
 // Where and how a case's sign-ins are made, in words.
-import { listOf } from '../../runtime/text/wording';
 import type { Choice } from '../evaluate/conditions/choices';
 import { FLOWS, LOCATION_KEYWORDS, PLATFORMS, wordFor } from '../fields/vocabulary';
-import { nameOf } from '../names';
 import type { Box } from './diagram';
 import type { Dimension, Space } from './space';
+import { sayAll, sayNamed } from './values/naming';
 import type { PlaceValue } from './values/places';
 
-const either = (words: readonly string[]): string => listOf(words, 5, 'disjunction');
-const both = (words: readonly string[]): string => listOf(words, 5);
+const either = (words: readonly string[], noun = 'value'): string => sayAll(words, 5, noun, 'disjunction');
+const both = (words: readonly string[], noun = 'value'): string => sayAll(words, 5, noun);
 
 const SAY: Record<Choice, (values: string[]) => string> = {
   platform: (values) => `on ${either(values.map(sayPlatform))}`,
@@ -67,8 +66,8 @@ function sayTargets(inside: Space['target']['values'], outside: Space['target'][
     ),
   ];
   const apps = outside.filter(({ target }) => target.kind === 'app');
-  if (!inside[0]?.words.startsWith('any app')) return `to ${either(told(inside, outside))}`;
-  return apps.length ? `to any app but ${both(told(apps, inside))}` : '';
+  if (!inside[0]?.words.startsWith('any app')) return `to ${either(told(inside, outside), 'app')}`;
+  return apps.length ? `to any app but ${both(told(apps, inside), 'app')}` : '';
 }
 
 function sayDevices(inside: Space['device']['values'], outside: Space['device']['values']): string {
@@ -93,15 +92,19 @@ function sayPlaces(
     const avoided = names(outside).filter((name) => !names(inside).includes(name));
     // A location is named only if all of it is meant, or else the place is told by all the locations that hold it.
     const whole = names(inside).filter((name) => !names(outside).includes(name));
-    if (inside[0]?.within.length) within.push(whole.length ? either(whole) : both(inside[0].within));
+    if (inside[0]?.within.length)
+      within.push(whole.length ? either(whole, 'location') : both(inside[0].within, 'location'));
     else if (inside.length) beyond.push(...(avoided.length ? avoided : names(outside)));
   }
   for (const [id, { level }] of space.unmapped) {
-    const name = id === 'AllTrusted' ? 'a trusted location' : nameOf(id, space.names, LOCATION_KEYWORDS);
+    const name =
+      id === 'AllTrusted'
+        ? 'a trusted location'
+        : (wordFor(LOCATION_KEYWORDS, id) ?? sayNamed('location', id, space.names));
     const [value] = box.get(level) ?? [];
     if (value === 1) within.push(name);
     else if (value === 0 && name !== 'MFA trusted IPs') beyond.push(name);
   }
-  if (within.length) return `from ${both(within)}`;
-  return beyond.length ? `from outside ${both(beyond)}` : '';
+  if (within.length) return `from ${both(within, 'location')}`;
+  return beyond.length ? `from outside ${both(beyond, 'location')}` : '';
 }

@@ -7,6 +7,7 @@ import type { Protected } from '../lockout';
 import type { NamedLocation } from '../named-location';
 import type { Names } from '../names';
 import type { Policy } from '../policy';
+import { extentOf, type Extent } from './extent/extent';
 
 export interface CheckedPolicy {
   /** Without it, a finding cannot offer to change this policy. */
@@ -22,6 +23,8 @@ export interface Facts {
   locations?: readonly NamedLocation[];
   /** Empty: none is configured. */
   breakGlass?: readonly Protected[];
+  /** The bot's own service principals, in so far as a policy can cover them. */
+  bot?: readonly Protected[];
   /** The groups that hold break-glass accounts and nobody else. */
   breakGlassGroups?: ReadonlySet<string>;
   /** From the tenant, so that they also say what no longer exists. */
@@ -63,6 +66,8 @@ export interface Outcome {
   status: 'pass' | 'fail' | 'unknown';
   /** With `unknown`, they say what is missing. */
   findings: Finding[];
+  /** With `fail`: all that is wrong, for `isWithin` to compare. It is not for people. */
+  extent?: Extent;
 }
 
 export interface About {
@@ -89,8 +94,18 @@ export function* outcomeOf({ run }: Pick<Check, 'run'>, facts: Facts): Work<Outc
   return 'status' in outcome ? outcome : yield* outcome;
 }
 
-export function failIfAny(findings: Finding[]): Outcome {
-  return { status: findings.length ? 'fail' : 'pass', findings };
+/** `marks` name each thing that is wrong, in a way that outlasts a rename. A new one means that the finding has grown. */
+export type Marked = Finding & { marks: readonly string[] };
+
+export function failIfAny(marked: readonly Marked[]): Outcome {
+  if (marked.length === 0) return { status: 'pass', findings: [] };
+  const findings = marked.map(({ text, fix }) => ({ text, fix }));
+  return { status: 'fail', findings, extent: extentOf(marked.flatMap(({ marks }) => marks)) };
+}
+
+/** The marks for a flaw in one policy: one for the flaw, and one for each part of it. */
+export function marksOf({ id, policy }: CheckedPolicy, parts: readonly string[] = []): string[] {
+  return ['', ...parts].map((part) => `${id ?? policy.displayName} ${part}`);
 }
 
 export function cannotTell(text: string): Outcome {

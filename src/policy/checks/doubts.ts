@@ -1,10 +1,12 @@
 // How the checks allow for what a file leaves open: names in the place of ids, and values that are not known yet.
 import { shorten, someOf } from '../../runtime/text/wording';
+import { filterOf } from '../../runtime/work';
 import { coverageOf } from '../coverage';
 import { unresolvedUnder } from '../evaluate/conditions/names';
 import { unknownValuesIn } from '../fields/unresolved';
 import { ENABLED, type Policy } from '../policy';
 import { outcomeOf, quoted, type Check, type Facts, type Finding } from './check';
+import { UNSURE } from './extent/extent';
 
 /** What keeps a check from judging one policy, as the rest of a sentence that starts with its name. */
 type Obstacle = (policy: Policy, facts: Facts) => string | undefined;
@@ -40,12 +42,18 @@ export function allowingForDoubt(checks: (Check & { obstacle?: Obstacle })[]): C
     ...check,
     *run(facts) {
       const doubts: Finding[] = [];
-      const policies = facts.policies.filter((entry) => {
-        const text = obstacle?.(entry.policy, facts);
-        if (text) doubts.push({ text: `${quoted(entry)} ${text}` });
-        return !text;
-      });
+      const policies = yield* filterOf(
+        facts.policies,
+        (entry) => {
+          const text = obstacle?.(entry.policy, facts);
+          if (text) doubts.push({ text: `${quoted(entry)} ${text}` });
+          return !text;
+        },
+        5,
+      );
       const outcome = yield* outcomeOf(check, doubts.length ? { ...facts, policies } : facts);
+      if (outcome.status === 'fail' && (doubts.length > 0 || facts.incomplete))
+        return { ...outcome, extent: UNSURE };
       return outcome.status === 'pass' && doubts.length ? { status: 'unknown', findings: doubts } : outcome;
     },
   }));

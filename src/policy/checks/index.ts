@@ -6,6 +6,8 @@ import { PASSWORD_ALONE } from './enforced/protections';
 import { CHECKS } from './registry';
 
 export type { CheckResult, Facts, Finding, Fix, Outcome } from './check';
+export type { Extent } from './extent/extent';
+export { isWithin } from './extent/within';
 export { CHECKS };
 
 /** One result for each check, always in the same order. */
@@ -23,9 +25,9 @@ export function* findGaps(facts: Facts, people = PASSWORD_ALONE.people): Work<Ou
   return withPossibleFixes(yield* enforces({ ...PASSWORD_ALONE, people })(facts), facts);
 }
 
-function withPossibleFixes({ status, findings }: Outcome, { policies, now }: Facts): Outcome {
+function withPossibleFixes(outcome: Outcome, { policies, now }: Facts): Outcome {
   const frozen = new Set(policies.filter(({ policy }) => isFrozen(policy, now)).map(({ id }) => id));
-  return { status, findings: findings.map((finding) => withPossibleFix(finding, frozen)) };
+  return { ...outcome, findings: outcome.findings.map((finding) => withPossibleFix(finding, frozen)) };
 }
 
 /** A policy that Graph lets nobody edit or enable can only be put right by its replacement. */

@@ -28,6 +28,12 @@ export const CHECKS: readonly Check[] = allowingForDoubt([
     obstacle: mayNameBreakGlass(false),
   },
   {
+    id: 'bot-excluded', severity: 'high', title: 'Enabled policies exclude the bot itself',
+    why: 'If the bot is blocked, it can neither answer, roll back nor end an exclusion.',
+    run: mistakes.botCovered,
+    obstacle: unknownAt('state', 'conditions.clientApplications'),
+  },
+  {
     id: 'block-without-exclusion', severity: 'high', title: 'A block on all users and apps spares some account',
     why: 'If its conditions ever match the administrators, nobody is left to undo it.',
     run: mistakes.blocksWithoutExclusion,

@@ -9,26 +9,31 @@ const NEAR_LIMIT = POLICY_CAP.documented - 20;
 /** Prefixes shorter than these hold more addresses than one organisation usually has. */
 const WIDEST = { ipv4: 16, ipv6: 32 };
 
-const failIf = (failed: boolean, text: string): Outcome => failIfAny(failed ? [{ text }] : []);
+/** It fails by so many, and has grown if that is more. */
+function failBy(amount: number, text: string): Outcome {
+  return failIfAny(
+    amount > 0 ? [{ text, marks: Array.from({ length: amount }, (_, at) => String(at)) }] : [],
+  );
+}
 
 export function tooFewBreakGlass({ breakGlass }: Facts): Outcome {
   if (!breakGlass) return cannotTell('The break-glass accounts are not known.');
   const configured = count(breakGlass.length, 'break-glass account is', 'break-glass accounts are');
-  return failIf(breakGlass.length < 2, `${configured} configured. Name two in BREAK_GLASS_USERS.`);
+  return failBy(2 - breakGlass.length, `${configured} configured. Name two in BREAK_GLASS_USERS.`);
 }
 
 export function securityDefaultsOn({ securityDefaults }: Facts): Outcome {
   if (securityDefaults === undefined) return cannotTell('It is not known whether security defaults are on.');
-  return failIf(
-    securityDefaults,
+  return failBy(
+    Number(securityDefaults),
     'Security defaults are on. Prepare policies to replace them, then switch them off in Entra.',
   );
 }
 
 export function nearPolicyLimit({ policies, incomplete }: Facts): Outcome {
   if (incomplete && policies.length < NEAR_LIMIT) return cannotTell(HIDDEN_POLICIES);
-  return failIf(
-    policies.length >= NEAR_LIMIT,
+  return failBy(
+    policies.length - NEAR_LIMIT + 1,
     `There are ${count(policies.length, 'policy', 'policies')}, and Entra may refuse more than ${POLICY_CAP.documented}. Merge or delete some.`,
   );
 }
@@ -40,10 +45,13 @@ export function wideTrustedRanges({ locations }: Facts): Outcome {
   const outcome = failIfAny(
     locations
       .filter(({ trusted }) => trusted)
-      .flatMap(({ name, ranges }) =>
+      .flatMap(({ id, name, ranges }) =>
         ranges
           .filter(isWide)
-          .map((range) => ({ text: `"${name}" trusts all of ${range}. Narrow it in Entra.` })),
+          .map((range) => ({
+            text: `"${name}" trusts all of ${range}. Narrow it in Entra.`,
+            marks: [`${id} ${range}`],
+          })),
       ),
   );
   const isAllKnown =

@@ -81,7 +81,8 @@ export function implies(one: Demand, other: Demand, strengths?: Strengths): Mayb
 }
 
 /** The kinds of sign-in in which the same controls mean something else. */
-export type Situation = 'ordinary' | 'enrolling' | 'activeSync' | 'legacy';
+export const SITUATIONS = ['ordinary', 'enrolling', 'activeSync', 'legacy'] as const;
+export type Situation = (typeof SITUATIONS)[number];
 
 export function situationOf({ clientType = '', target }: Pick<Scenario, 'clientType' | 'target'>): Situation {
   if (LEGACY_CLIENTS.includes(withoutAlias(clientType)))
@@ -109,8 +110,11 @@ export function demandsIn(policy: Policy, situation: Situation, strengths?: Stre
       );
       return ways.length ? ways : ['block'];
     });
-  const isOnAll = listAt(policy, 'conditions.applications.includeApplications').includes('All');
-  return demands.filter((demand) => !isOnAll || !takesDevice(demand));
+  return isOnAllApps(policy) ? demands.filter((demand) => !takesDevice(demand)) : demands;
+}
+
+export function isOnAllApps(policy: Policy): boolean {
+  return listAt(policy, 'conditions.applications.includeApplications').includes('All');
 }
 
 export function sayDemand(demand: Demand, names: Names): string {

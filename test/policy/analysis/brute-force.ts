@@ -5,6 +5,9 @@ const id = (n: number) => `00000000-0000-4000-8000-${String(n).padStart(12, '0')
 export const [ANN, SALES, STAFF, WIKI, PAYROLL, OFFICE, PARTNER, NORDICS, BOB] = [
   1, 2, 3, 4, 5, 6, 7, 8, 9,
 ].map(id);
+export const [VPN, BRANCH, ROBOT, SCRIPT] = [10, 11, 12, 13].map(id);
+const MFA_TRUSTED_IPS = '00000000-0000-0000-0000-000000000000';
+const [SECURITY_INFO, REGISTER_DEVICE] = ['urn:user:registersecurityinfo', 'urn:user:registerdevice'];
 const ADMIN = '62e90394-69f5-4237-9190-012177145e10';
 const [EXCHANGE, SHAREPOINT] = [2, 3].map((n) => `0000000${n}-0000-0ff1-ce00-000000000000`);
 const ENROLMENT = 'd4ebce55-015a-49b5-a083-c84d1797ae8c';
@@ -24,6 +27,12 @@ export const RAW_LOCATIONS = [
     includeUnknownCountriesAndRegions: true,
   },
 ];
+
+/** The same, after the office has moved to the range next door. */
+export const MOVED_LOCATIONS = RAW_LOCATIONS.with(0, {
+  ...RAW_LOCATIONS[0],
+  ipRanges: [{ cidrAddress: '192.0.2.64/26' }, { cidrAddress: '192.0.2.128/25' }],
+} as any);
 
 const has = (list: string[] = [], ...values: string[]) => values.some((value) => list.includes(value));
 const one = (...values: any[]) => fc.constantFrom(...values);
@@ -47,17 +56,53 @@ const DEVICES = [false, true].flatMap((isCompliant) =>
   ),
 );
 
+const inOrOutside = (...lists: string[][]) =>
+  lists.flatMap((some) => [
+    { locations: { includeLocations: some } },
+    { locations: { includeLocations: ['All'], excludeLocations: some } },
+  ]);
+
+function isPlaced({ locations }, { ip, country, within: unmapped = [], hasMoved }) {
+  const last = ip.startsWith('192.0.2.') ? Number(ip.split('.')[3]) : NaN;
+  const isOffice = hasMoved ? last >= 64 : last < 128;
+  const within = [
+    'All',
+    ...unmapped,
+    isOffice && OFFICE,
+    (isOffice || unmapped.includes(MFA_TRUSTED_IPS)) && 'AllTrusted',
+    ((last >= 64 && last < 128) || ip.startsWith('198.51.100.')) && PARTNER,
+    ['NO', 'ZZ'].includes(country) && NORDICS,
+  ] as string[];
+  return (
+    !locations || (has(locations.includeLocations, ...within) && !has(locations.excludeLocations, ...within))
+  );
+}
+
 const KINDS = {
   apps: {
-    values: [PAYROLL, WIKI, EXCHANGE, SHAREPOINT, ENROLMENT].map((app) => ({ app })),
+    values: [
+      ...[PAYROLL, WIKI, EXCHANGE, SHAREPOINT, ENROLMENT].map((app) => ({ app })),
+      ...[SECURITY_INFO, REGISTER_DEVICE].map((action) => ({ app: undefined, action })),
+      ...['c1', 'c2'].map((context) => ({ app: undefined, context })),
+    ],
     conditions: [
       ...[[WIKI], ['Office365'], [EXCHANGE]].flatMap((some) => [
         { includeApplications: some },
         { includeApplications: ['All'], excludeApplications: some },
       ]),
       { includeApplications: ['Office365'], excludeApplications: [EXCHANGE] },
+      { includeUserActions: [SECURITY_INFO] },
+      { includeUserActions: [REGISTER_DEVICE] },
+      { includeAuthenticationContextClassReferences: ['c1'] },
+      { includeAuthenticationContextClassReferences: ['c1', 'c2'] },
     ].map((applications) => ({ applications })),
-    holds({ applications }, { app }) {
+    holds({ applications }, { app, action, context, allAppsHasActions }) {
+      if (context) return has(applications.includeAuthenticationContextClassReferences, context);
+      if (action)
+        return (
+          has(applications.includeUserActions, action) ||
+          (allAppsHasActions && has(applications.includeApplications, 'All'))
+        );
       const as = [app, 'All', ...([EXCHANGE, SHAREPOINT].includes(app) ? ['Office365'] : [])];
       return has(applications.includeApplications, ...as) && !has(applications.excludeApplications, ...as);
     },
@@ -85,27 +130,22 @@ const KINDS = {
     holds: ({ clientAppTypes }, { client }) => !clientAppTypes || has(clientAppTypes, client),
   },
   places: {
-    values: ['203.0.113.1', '192.0.2.1', '192.0.2.70', '198.51.100.1'].flatMap((ip) =>
+    values: ['203.0.113.1', '192.0.2.1', '192.0.2.70', '192.0.2.200', '198.51.100.1'].flatMap((ip) =>
       ['US', 'NO', 'ZZ'].map((country) => ({ ip, country })),
     ),
-    conditions: [[OFFICE], [PARTNER], [NORDICS], [PARTNER, NORDICS]].flatMap((some) => [
-      { locations: { includeLocations: some } },
-      { locations: { includeLocations: ['All'], excludeLocations: some } },
-    ]),
-    holds({ locations }, { ip, country }) {
-      const last = Number(ip.split('.')[3]);
-      const isNear = ip.startsWith('192.0.2.') && last < 128;
-      const within = [
-        'All',
-        isNear && OFFICE,
-        ((isNear && last >= 64) || ip.startsWith('198.51.100.')) && PARTNER,
-        ['NO', 'ZZ'].includes(country) && NORDICS,
-      ] as string[];
-      return (
-        !locations ||
-        (has(locations.includeLocations, ...within) && !has(locations.excludeLocations, ...within))
-      );
-    },
+    conditions: inOrOutside([OFFICE], [PARTNER], [NORDICS], [PARTNER, NORDICS]),
+    holds: isPlaced,
+  },
+  // Locations that the files do not define may overlap each other or the office, and there may be MFA trusted IPs.
+  unmapped: {
+    values: ['203.0.113.1', '192.0.2.1', '192.0.2.70', '192.0.2.200'].flatMap((ip) =>
+      [[], [VPN], [BRANCH], [VPN, BRANCH]].flatMap((within) => [
+        { ip, within, mayNotExist: within.length + Number(ip.startsWith('192.')) > 1 },
+        { ip, within: [...within, MFA_TRUSTED_IPS], mayNotExist: true },
+      ]),
+    ),
+    conditions: inOrOutside([VPN], [BRANCH], [OFFICE, VPN], ['AllTrusted']),
+    holds: isPlaced,
   },
   devices: {
     values: [undefined, ...DEVICES].map((device) => ({ device })),
@@ -118,12 +158,15 @@ const KINDS = {
   signInRisk: levels('signInRiskLevels', 'signInRisk', 'medium', 'high'),
   userRisk: levels('userRiskLevels', 'userRisk', 'low', 'high'),
   insiderRisk: levels('insiderRiskLevels', 'insiderRisk', 'elevated'),
+  workloadRisk: levels('servicePrincipalRiskLevels', 'workloadRisk', 'high'),
   flows: {
     values: ['none', 'deviceCodeFlow'].map((flow) => ({ flow })),
     conditions: [{ authenticationFlows: { transferMethods: 'deviceCodeFlow' } }],
     holds: ({ authenticationFlows }, { flow }) => !authenticationFlows || flow === 'deviceCodeFlow',
   },
 };
+
+const CONDITIONS = Object.values(KINDS);
 
 const GUESTS = { guestOrExternalUserTypes: 'b2bCollaborationGuest' };
 const users = fc
@@ -147,6 +190,11 @@ const users = fc
     ),
   )
   .map(([included, excluded]) => ({ ...included, ...excluded }));
+const workloads = one(
+  { includeServicePrincipals: ['ServicePrincipalsInMyTenant'] },
+  { includeServicePrincipals: ['ServicePrincipalsInMyTenant'], excludeServicePrincipals: [ROBOT] },
+  { includeServicePrincipals: [ROBOT] },
+);
 const grant = (operator: string, ...builtInControls: string[]) => ({
   grantControls: { operator, builtInControls },
 });
@@ -169,27 +217,74 @@ const controls = one(
 
 /** Each tenant uses two kinds of condition, so that all its sign-ins can be tried. */
 export const tenants = fc
-  .shuffledSubarray(Object.keys(KINDS), { minLength: 2, maxLength: 2 })
+  .tuple(one('apps', 'unmapped', ...Object.keys(KINDS)), one(...Object.keys(KINDS)))
+  .filter((kinds) => kinds[0] !== kinds[1] && !(kinds.includes('places') && kinds.includes('unmapped')))
   .chain((kinds) => {
-    const policy = fc
-      .tuple(users, controls, ...kinds.map((kind) => one({}, ...KINDS[kind].conditions)))
-      .map(([who, what, ...when]) => ({
-        displayName: 'Sample',
-        state: 'enabled',
-        conditions: Object.assign({ users: who, applications: { includeApplications: ['All'] } }, ...when),
-        ...what,
-      }));
+    const policyFor = (who, what, theirs: string[]) =>
+      fc
+        .tuple(who, what, ...theirs.map((kind) => one({}, ...KINDS[kind].conditions)))
+        .map(([whom, asked, ...when]: any[]) => ({
+          displayName: 'Sample',
+          state: 'enabled',
+          conditions: Object.assign({ applications: { includeApplications: ['All'] } }, whom, ...when),
+          ...asked,
+        }));
+    const forPeople = policyFor(
+      fc.record({ users }, { noNullPrototype: true }),
+      controls,
+      kinds.filter((kind) => kind !== 'workloadRisk'),
+    );
+    const forWorkloads = policyFor(
+      workloads.map((clientApplications) => ({ users: { includeUsers: ['None'] }, clientApplications })),
+      one(grant('OR', 'block')),
+      kinds,
+    );
+    const policy = fc.oneof(
+      { arbitrary: forPeople, weight: kinds.includes('workloadRisk') ? 1 : 6 },
+      { arbitrary: forWorkloads, weight: 1 },
+    );
     const some = (maxLength: number) => fc.array(policy, { maxLength, size: 'max' });
-    return fc.record({ kinds: fc.constant(kinds), kept: some(7), removed: some(1), added: some(1) });
+    return fc.record({
+      kinds: fc.constant(kinds),
+      kept: some(7),
+      removed: some(2),
+      added: some(2),
+      hasMoved: one(false, false, true),
+    });
   });
+
+const mfaForAll = (conditions = {}) => ({
+  displayName: 'Sample',
+  state: 'enabled',
+  conditions: {
+    users: { includeUsers: ['All'] },
+    applications: { includeApplications: ['All'] },
+    ...conditions,
+  },
+  ...grant('OR', 'mfa'),
+});
+const outside = (place: string) =>
+  mfaForAll({ locations: { includeLocations: ['All'], excludeLocations: [place] } });
+
+/** Changes whose direction cannot be known, which chance seldom makes. */
+export const DOUBTFUL: any[] = [
+  {
+    kinds: ['apps'],
+    kept: [mfaForAll()],
+    removed: [mfaForAll({ applications: { includeUserActions: [SECURITY_INFO] } })],
+    added: [],
+  },
+  { kinds: ['unmapped'], kept: [], removed: [outside(OFFICE)], added: [outside('AllTrusted')] },
+  { kinds: ['unmapped'], kept: [outside(VPN), outside(BRANCH)], removed: [mfaForAll()], added: [] },
+];
 
 export const ORDINARY = Object.assign({}, ...Object.values(KINDS).map(({ values }) => values[0]));
 
 /** Clients and enrolment change what a control means, so they are always tried. */
 export function signInsOver(kinds: string[]) {
   const always = [
-    [{}, { client: 'exchangeActiveSync' }, { client: 'other' }],
-    [{}, { app: ENROLMENT }],
+    kinds.includes('clients') ? [{}] : [{}, { client: 'exchangeActiveSync' }, { client: 'other' }],
+    kinds.includes('apps') ? [{}] : [{}, { app: ENROLMENT }],
   ];
   return [...always, ...kinds.map((kind) => KINDS[kind].values)].reduce(
     (all, values) => all.flatMap((signIn) => values.map((value) => ({ ...signIn, ...value }))),
@@ -207,7 +302,18 @@ export const EVERYBODY = [ANN, BOB].flatMap((user) =>
   ),
 );
 
-export function covers({ conditions: { users } }, { id: user, kind, memberOf }) {
+export const WORKLOADS = [ROBOT, SCRIPT].map((principal) => ({
+  id: principal,
+  kind: 'workload',
+  memberOf: [],
+}));
+
+export function covers({ conditions: { users, clientApplications: apps } }, { id: user, kind, memberOf }) {
+  if (kind === 'workload')
+    return (
+      has(apps?.includeServicePrincipals, user, 'ServicePrincipalsInMyTenant') &&
+      !has(apps.excludeServicePrincipals, user)
+    );
   const on = (side: string) =>
     has(users[`${side}Users`], 'All', user) ||
     has([...(users[`${side}Groups`] ?? []), ...(users[`${side}Roles`] ?? [])], ...memberOf) ||
@@ -221,7 +327,7 @@ const BUNDLES = [0, 1, 2].flatMap((factor) => [false, true].map((device) => ({ f
 /** `ways` has a bit for each bundle that gets in. The first is a password alone. */
 export function outcomeOf(theirs: any[], signIn) {
   const applying = theirs.filter(({ conditions }) =>
-    Object.values(KINDS).every(({ holds }) => holds(conditions, signIn)),
+    CONDITIONS.every(({ holds }) => holds(conditions, signIn)),
   );
   const isLegacy = ['exchangeActiveSync', 'other'].includes(signIn.client);
   const passes = ({ grantControls: grants, conditions }, { factor, device }) => {
@@ -265,10 +371,17 @@ export function fromExample({
 }) {
   const device = how.deviceInfo.isRegistered === false ? undefined : { model: '', ...how.deviceInfo };
   return {
-    person: { id: who.userId, kind: who.externalUserType ?? 'member', memberOf },
+    person: who.userId
+      ? { id: who.userId, kind: who.externalUserType ?? 'member', memberOf }
+      : { id: who.servicePrincipalId, kind: 'workload', memberOf },
     signIn: {
       ...{
         app: signInContext.includeApplications?.[0],
+        action: { registerSecurityInformation: SECURITY_INFO, registerOrJoinDevices: REGISTER_DEVICE }[
+          signInContext.userAction
+        ],
+        context: signInContext.authenticationContextValue,
+        within: how.namedLocations,
         platform: how.devicePlatform,
         client: how.clientAppType,
         ip: how.ipAddress,
@@ -278,6 +391,7 @@ export function fromExample({
       ...{
         signInRisk: how.signInRiskLevel,
         userRisk: how.userRiskLevel,
+        workloadRisk: how.servicePrincipalRiskLevel,
         insiderRisk: how.insiderRiskLevel,
         flow: how.authenticationFlow.transferMethod,
       },

@@ -2,8 +2,10 @@
 import { ROLE_IDS } from '../../../src/policy/fields/role-ids';
 import { APP_IDS } from '../../../src/policy/fields/well-known';
 import { compare } from '../../../src/policy/analysis/compare';
+import { effectOn } from '../../../src/policy/analysis/shifts/effect';
 import { runChecks } from '../../../src/policy/checks';
 import { scenarioFromEvaluateRequest } from '../../../src/policy/evaluate/request-file';
+import { sayIfTrustedIp } from '../../../src/policy/evaluate/trusted-ips';
 import { whatIf } from '../../../src/policy/evaluate/verdict';
 import { toNamedLocation } from '../../../src/policy/named-location';
 import { finish } from '../../../src/runtime/work';
@@ -110,6 +112,68 @@ describe('a check', () => {
     expect(check('mfa-all-users', policies).status).toBe('unknown');
   });
 
+  test('is unknown for an administrator in a group that one policy excludes and another includes', () => {
+    const policies = [policy(allBut({ excludeGroups: [STAFF] }), BLOCK), policy(only(STAFF))];
+    expect(check('phishing-resistant-admins', policies)).toMatchObject({
+      status: 'unknown',
+      findings: [{ text: expect.stringContaining('excludes the group Staff') }],
+    });
+  });
+
+  test('names the groups that let somebody through only together', () => {
+    const policies = [[STAFF, id(4)], [RESCUE]].map((excludeGroups) => policy(allBut({ excludeGroups })));
+    expect(check('mfa-all-users', policies).findings).toEqual([
+      {
+        text: expect.stringMatching(
+          /^Somebody may be able to sign in without MFA by .*: the groups \S+ and Rescue\.$/,
+        ),
+      },
+    ]);
+  });
+
+  test('fails for the guests of one excluded tenant', () => {
+    const externalTenants = { membershipKind: 'enumerated', members: [id(6)] };
+    const guests = { guestOrExternalUserTypes: 'b2bCollaborationGuest', externalTenants };
+    expect(check('mfa-guests', [policy(allBut({ excludeGuestsOrExternalUsers: guests }))])).toMatchObject({
+      status: 'fail',
+      findings: [{ text: expect.stringContaining(`guests from the tenant ${id(6)} can`) }],
+    });
+  });
+
+  test('fails for excluded service providers, whom no census has', () => {
+    const guest = { id: id(6), name: 'Guest', kind: 'guest', memberOf: new Set() };
+    const policies = [
+      policy(allBut({ excludeGuestsOrExternalUsers: { guestOrExternalUserTypes: 'serviceProvider' } })),
+    ];
+    expect(check('mfa-guests', policies, { census: { people: [guest] } }).findings[0].text).toMatch(
+      /^Service providers can/,
+    );
+  });
+
+  test('fails for an enrolled device that has an extension attribute and is not compliant', () => {
+    const rule =
+      'device.extensionAttribute1 -eq "kiosk" -and device.isCompliant -ne True -and device.trustType -ne "ServerAD"';
+    expect(
+      check('mfa-all-users', [policy({ devices: { deviceFilter: { mode: 'exclude', rule } } })]).status,
+    ).toBe('fail');
+  });
+
+  test('puts a noun before an id, and counts what is too long to list', () => {
+    const groups = [11, 12, 13, 14].map(id);
+    const apps = { includeApplications: ['All'], excludeApplications: [id(15)] };
+    const policies = [policy({ users: { includeGroups: groups }, applications: apps })];
+    expect(
+      check('mfa-all-users', policies)
+        .findings.map(({ text }) => text)
+        .join(),
+    ).toMatch(
+      new RegExp(
+        `roles \\(such as .*members of 4 groups \\(such as the group ${groups[0]}\\) can sign in without MFA to the app ${id(15)}`,
+        'i',
+      ),
+    );
+  });
+
   test('says so where an exclusion matters only to legacy clients', () => {
     const legacy = policy(
       { ...allBut({ excludeGroups: [STAFF] }), clientAppTypes: ['exchangeActiveSync', 'other'] },
@@ -211,6 +275,18 @@ describe('a redundant policy', () => {
     ]);
   });
 
+  test('is named against no more others than it needs', () => {
+    const on = (...includePlatforms: string[]) => ({ platforms: { includePlatforms } });
+    const others = [
+      named('Apple', on('iOS', 'macOS')),
+      named('Phones', on('iOS', 'windowsPhone')),
+      named('Google', on('android', 'linux')),
+    ];
+    expect(redundant([...others, named('Both', on('iOS', 'android'))])).toEqual([
+      '"Both" adds nothing to "Apple" and "Google" together, whoever is in the groups.',
+    ]);
+  });
+
   test("is told apart from one that is so only for today's members", () => {
     const policies = [named('Staff', only(STAFF)), named('Admins', only(ADMINS))];
     expect(redundant(policies)).toEqual([]);
@@ -228,7 +304,83 @@ describe('a redundant policy', () => {
   });
 });
 
+describe('a comparison', () => {
+  const sides = (policies, ...locations: any[][]) =>
+    locations.map((each) => ({ policies, locations: each })) as [any, any];
+  const plain = { names, strengths: [new Map(), new Map()] } as const;
+  const outside = (place: string) => [
+    policy({ locations: { includeLocations: ['All'], excludeLocations: [place] } }),
+  ];
+  const ann = [{ id: id(9), name: 'Ann', kind: 'member', memberOf: new Set<string>() }];
+
+  test('sees a country added to a location that goes by GPS', () => {
+    const home = (...countriesAndRegions: string[]) => [
+      toNamedLocation({ id: id(5), countriesAndRegions, countryLookupMethod: 'authenticatorAppGps' }),
+    ];
+    const { direction, loosened, tightened } = compare(
+      ...sides(outside(id(5)), home('NO'), home('NO', 'SE')),
+      plain,
+    );
+    expect([direction, loosened[0].text, tightened]).toEqual([
+      'unknown',
+      expect.stringContaining('whether GPS places them in SE'),
+      [],
+    ]);
+  });
+
+  test("sees a tenant's first trusted location, and doubts it where files may only have left it out", () => {
+    const first = sides(outside('AllTrusted'), [], LOCATIONS);
+    expect(finish(effectOn(ann, ...first, plain))).toEqual([
+      expect.stringMatching(/^Ann could then sign in from Office/),
+    ]);
+    expect(compare(...first, plain).direction).toBe('unknown');
+  });
+
+  test.each([
+    [['fido2'], 'tightens'],
+    [['fido2', 'password,sms', 'password,voice'], 'loosens'],
+    [['password,sms', 'fido2'], 'same'],
+  ])('reads a strength that is edited to allow %j', (methods, direction) => {
+    const strengths = [new Map([[id(7), ['fido2', 'password,sms']]]), new Map([[id(7), methods]])] as const;
+    expect(compare(...sides([policy({}, strength(id(7)))], [], []), { names, strengths }).direction).toBe(
+      direction,
+    );
+  });
+
+  test('does not take a policy for nobody when a condition that it cannot read may say who', () => {
+    const policies = [policy({ users: { includeUsers: ['None'] }, robots: { include: ['All'] } }, BLOCK)];
+    expect(compare({ policies, locations: [] }, { policies: [], locations: [] }, plain).direction).toBe(
+      'unknown',
+    );
+  });
+
+  test('tells a card of service providers, who have no account to count', () => {
+    const providers = { excludeGuestsOrExternalUsers: { guestOrExternalUserTypes: 'serviceProvider' } };
+    const [before, after] = [{}, providers].map((parts) => ({
+      policies: [policy(allBut(parts))],
+      locations: [],
+    }));
+    expect(finish(effectOn(ann, before, after, plain))).toEqual([
+      'Any service providers, who need no account here, could then sign in with a password alone.',
+    ]);
+  });
+});
+
 describe('what-if', () => {
+  test('says beside the verdict what it would be if the address is an MFA trusted IP', () => {
+    const from = (ip: string, place: string) =>
+      sayIfTrustedIp(
+        [policy({ locations: { includeLocations: ['All'], excludeLocations: [place] } }, BLOCK)],
+        LOCATIONS,
+        {
+          identity: { kind: 'user', person: { id: id(9) } },
+          ip,
+        },
+      );
+    expect(from('203.0.113.1', 'AllTrusted')).toMatch(/MFA trusted IPs.* is allowed with no controls/);
+    expect([from('192.0.2.1', 'AllTrusted'), from('203.0.113.1', 'office')]).toEqual([undefined, undefined]);
+  });
+
   test('lets a device enrol under a policy that needs a compliant one for all apps, and still asks for MFA', () => {
     const enrolling = { target: { kind: 'app', appIds: [APP_IDS['Microsoft Intune Enrollment']] } };
     expect(

@@ -98,13 +98,13 @@ test.each([
 });
 
 test.each([
-  [platforms(['all'], ['linux']), 'on Linux', { 'remove-exclude-platform': ['linux'] }],
-  [outside('partner'), 'from Partner', { 'remove-exclude-location': ['partner'] }],
-  [allAppsBut(EXCHANGE), 'to Office 365 Exchange Online', { 'remove-exclude-app': [EXCHANGE] }],
-])('an exclusion is named, with the update that drops it (%#)', (conditions, how, options) => {
+  [platforms(['all'], ['linux']), 'on Linux', { 'remove-exclude-platform': ['linux'] }, 'platform'],
+  [outside('partner'), 'from Partner', { 'remove-exclude-location': ['partner'] }, 'location'],
+  [allAppsBut(EXCHANGE), 'to Office 365 Exchange Online', { 'remove-exclude-app': [EXCHANGE] }, 'app'],
+])('an exclusion is named, with the update that drops it (%#)', (conditions, how, options, noun) => {
   expect(check('mfa-all-users', [policy(conditions)]).findings).toMatchObject([
     {
-      text: `Members and administrators can sign in without MFA ${how}. "Sample" excludes it.`,
+      text: `Members and administrators can sign in without MFA ${how}. "Sample" excludes that ${noun}.`,
       fix: { kind: 'update', policyId: 'p0', options },
     },
   ]);
@@ -176,6 +176,7 @@ const MISTAKES: any[] = [
   ['break-glass-configured', [], { breakGlass: [] }, undefined],
   ['break-glass-excluded', [policy()], {}, fix('exclude-break-glass')],
   ['break-glass-excluded-drafts', [policy({}, MFA, REPORTING)], {}, fix('exclude-break-glass')],
+  ['bot-excluded', [policy({ users: { includeUsers: ['None'] }, clientApplications: { includeServicePrincipals: ['ServicePrincipalsInMyTenant'] } }, BLOCK)], { bot: [{ id: guid(8), name: 'Bot', isBot: true }] }, fix('exclude-break-glass')],
   ['block-without-exclusion', [policy(outside('nordics'), BLOCK)], {}, fix('exclude-break-glass')],
   ['deleted-references', [policy(users({ excludeGroups: ['emergency', 'gone'] }))], {}, fix('update', { 'remove-exclude-group': ['gone'] })],
   ['deleted-references', [policy({ users: { includeGroups: ['gone'] } })], {}, fix('edit')],
@@ -207,6 +208,7 @@ test.each(MISTAKES)(
     expect(check(id, [SOUND, ...policies], { ...KNOWN, ...facts })).toEqual({
       status: 'fail',
       findings: [{ text: expect.any(String), fix: expected }],
+      extent: expect.anything(),
     });
   },
 );

@@ -1,55 +1,57 @@
 // Every account that there could be, with any combination of memberships, as variables of the diagram.
-import { listOf } from '../../../runtime/text/wording';
+import { groupBy } from '../../../runtime/group-by';
+import { mapOf, type Work } from '../../../runtime/work';
 import { WORKLOADS } from '../../coverage';
 import { sayDoubt } from '../../evaluate/conditions/names';
-import { identityConditionOf } from '../../evaluate/conditions/tests';
 import type { Identity } from '../../evaluate/scenario';
-import { GUEST_TYPES, USER_KEYWORDS, WORKLOAD_KEYWORDS, wordFor } from '../../fields/vocabulary';
+import { USER_KEYWORDS, WORKLOAD_KEYWORDS, wordFor } from '../../fields/vocabulary';
 import { listAt } from '../../json';
-import { nameOf } from '../../names';
+import type { Reference } from '../../names';
 import type { Policy } from '../../policy';
 import { ALL, NONE, type Box, type Node, type Point } from '../diagram';
 import type { Who } from '../enforced';
+import { readingOf } from '../reading';
 import { LEVELS, type Space } from '../space';
+import { KINDS, sayAccounts, type Account } from './accounts';
 
 /** Stand for every user, home tenant and service principal that no policy names. */
 export const [SOMEONE, SOME_TENANT, SOME_WORKLOAD] = [2, 3, 4].map(
   (n) => `ffffffff-0000-4000-8000-00000000000${n}`,
 ) as [string, string, string];
-const KINDS = ['member', ...Object.keys(GUEST_TYPES).filter((type) => type !== 'none')];
 const SIDES = ['include', 'exclude'];
 
 const groupsIn = (policy: Policy, side: string): string[] =>
   ['Groups', 'Roles'].flatMap((list) => listAt(policy, `conditions.users.${side}${list}`));
 
-interface Account {
-  identity: Identity;
-  /** The users or service principals that it stands for. None: those that no policy names. */
-  ids: string[];
+/** Sorts the ids under a path into those that are in the same lists. The first set is empty: the ids that are in none. */
+function* alike(
+  policies: readonly Policy[],
+  path: (side: string) => string,
+  keywords = USER_KEYWORDS,
+): Work<string[][]> {
+  const lists = new Map<string, string>();
+  let at = 0;
+  yield* mapOf(policies, (policy) => {
+    for (const side of SIDES) {
+      at++;
+      for (const id of listAt(policy, path(side)))
+        if (!wordFor(keywords, id)) lists.set(id, `${lists.get(id) ?? ''} ${at}`);
+    }
+  });
+  return [[], ...groupBy(lists.keys(), (id) => lists.get(id)).values()];
 }
 
 export class Anybody {
-  private readonly accounts: Account[];
   private readonly groups = new Map<string, number>();
+  private readonly roles: ReadonlySet<string>;
   private readonly known = new Map<Policy, Node>();
 
-  constructor(
-    private readonly space: Space,
-    policies: readonly Policy[],
-  ) {
-    const listed = (policy: Policy, path: (side: string) => string): string[][] =>
-      SIDES.map((side) => listAt(policy, path(side)));
-    /** Those that are in the same lists are alike. */
-    const alike = (path: (side: string) => string, keywords = USER_KEYWORDS): string[][] => {
-      const lists = new Map<string, number[]>();
-      for (const [at, list] of policies.flatMap((policy) => listed(policy, path)).entries())
-        for (const id of list) if (!wordFor(keywords, id)) lists.set(id, [...(lists.get(id) ?? []), at]);
-      const sets = new Map<string, string[]>([['', []]]);
-      for (const [id, where] of lists) sets.set(where.join(), [...(sets.get(where.join()) ?? []), id]);
-      return [...sets.values()];
-    };
-    const tenants = alike((side) => `conditions.users.${side}GuestsOrExternalUsers.externalTenants.members`);
-    const users = alike((side) => `conditions.users.${side}Users`).flatMap((ids) =>
+  static *of(space: Space, policies: readonly Policy[]): Work<Anybody> {
+    const tenants = yield* alike(
+      policies,
+      (side) => `conditions.users.${side}GuestsOrExternalUsers.externalTenants.members`,
+    );
+    const users = yield* mapOf(yield* alike(policies, (side) => `conditions.users.${side}Users`), (ids) =>
       KINDS.flatMap((kind) =>
         (kind === 'member' ? [[]] : tenants).map(([homeTenantId = SOME_TENANT]): Account => ({
           ids,
@@ -65,16 +67,28 @@ export class Anybody {
         })),
       ),
     );
-    const workloads = alike((side) => `${WORKLOADS}.${side}ServicePrincipals`, WORKLOAD_KEYWORDS).map(
-      (ids): Account => ({
-        ids,
-        identity: { kind: 'workload', servicePrincipalId: ids[0] ?? SOME_WORKLOAD },
-      }),
-    );
-    this.accounts = [...users, ...workloads];
+    const workloads = (yield* alike(
+      policies,
+      (side) => `${WORKLOADS}.${side}ServicePrincipals`,
+      WORKLOAD_KEYWORDS,
+    )).map((ids): Account => ({
+      ids,
+      identity: { kind: 'workload', servicePrincipalId: ids[0] ?? SOME_WORKLOAD },
+    }));
+    return new Anybody(space, [...users.flat(), ...workloads], policies);
+  }
+
+  private constructor(
+    private readonly space: Space,
+    private readonly accounts: readonly Account[],
+    policies: readonly Policy[],
+  ) {
     // Each policy's groups side by side keep the diagram small.
     for (const id of policies.flatMap((policy) => SIDES.flatMap((side) => groupsIn(policy, side))))
       if (!this.groups.has(id)) this.groups.set(id, LEVELS.people + 1 + this.groups.size);
+    this.roles = new Set(
+      policies.flatMap((policy) => SIDES.flatMap((side) => listAt(policy, `conditions.users.${side}Roles`))),
+    );
   }
 
   /** A policy asks only whether somebody is in any group that it includes, and in any that it excludes. */
@@ -82,7 +96,7 @@ export class Anybody {
     const known = this.known.get(policy);
     if (known !== undefined) return known;
     const { diagram } = this.space;
-    const condition = identityConditionOf(policy);
+    const condition = readingOf(policy).identity;
     const [included = [], excluded = []] = SIDES.map((side) => groupsIn(policy, side));
     const inAny = (ids: string[]): Node =>
       diagram.any(ids.map((id) => diagram.node(this.groups.get(id) ?? 0, [NONE, ALL])));
@@ -93,22 +107,23 @@ export class Anybody {
       [isOut, excluded],
     ];
     const about = (): string => `${sayDoubt(condition)} in "${policy.displayName}"`;
+    const setOf = (identity: Identity): Node =>
+      diagram.any(
+        situations.map(([where, memberOf]) => {
+          const answer = condition.test({ identity: withGroups(identity, memberOf) });
+          return diagram.and(where, this.space.answer(answer, condition.key, about));
+        }),
+      );
+    // The users that a policy does not name are all alike to it, if they are of one kind.
+    const [named, usual] = [new Set(condition.mentions), new Map<string, Node>()];
     const node = diagram.node(
       LEVELS.people,
-      this.accounts.map(({ identity }) =>
-        diagram.any(
-          situations.map(([where, memberOf]) =>
-            diagram.and(
-              where,
-              this.space.answer(
-                condition.test({ identity: withGroups(identity, memberOf) }),
-                condition.key,
-                about,
-              ),
-            ),
-          ),
-        ),
-      ),
+      this.accounts.map(({ identity }) => {
+        if (identity.kind !== 'user' || named.has(identity.person.id) || condition.unresolved?.length)
+          return setOf(identity);
+        const key = `${identity.person.kind ?? ''}${identity.person.homeTenantId ?? ''}`;
+        return usual.get(key) ?? (usual.set(key, setOf(identity)).get(key) as Node);
+      }),
     );
     this.known.set(policy, node);
     return node;
@@ -122,49 +137,18 @@ export class Anybody {
     );
   }
 
-  /** "Guests in Sales, unless in Finance,". */
+  /** "Guests in Sales (except those in Finance)". */
   say(box: Box): string {
-    const names = (ids: string[]): string[] => ids.map((id) => nameOf(id, this.space.names));
-    const groups = (value: number): string[] =>
-      names([...this.groups].filter(([, level]) => box.get(level)?.[0] === value).map(([id]) => id));
-    const [inside, outside] = [groups(1), groups(0)];
-    const held = box.get(LEVELS.people);
-    const accounts = this.accounts.filter((_, at) => !held || held.includes(at));
-    const unnamed = accounts.filter(({ ids }) => ids.length === 0);
-    const kindOf = ({ identity }: Account): string =>
-      identity.kind === 'user' ? (identity.person.kind ?? '') : 'workload';
-    const kinds = [...new Set(unnamed.map(kindOf))];
-    const guests = kinds.filter((kind) => wordFor(GUEST_TYPES, kind));
-    const isEveryGuest = (kind: string): boolean =>
-      this.accounts.every((each) => each.ids.length > 0 || kindOf(each) !== kind || unnamed.includes(each));
-    const guestWords =
-      guests.length === KINDS.length - 1 && guests.every(isEveryGuest)
-        ? ['guests']
-        : guests.map(
-            (kind) => `${wordFor(GUEST_TYPES, kind) ?? ''}${isEveryGuest(kind) ? '' : ' from some tenants'}`,
-          );
-    const words = [
-      ...(kinds.includes('member') ? ['members'] : []),
-      ...guestWords,
-      ...(kinds.includes('workload') ? ['service principals'] : []),
-    ];
-    const who = unnamed.length
-      ? words.slice(0, 2).join() === 'members,guests'
-        ? ['people', ...words.slice(2)]
-        : words
-      : names([...new Set(accounts.flatMap(({ ids }) => ids))]);
-    const spared = unnamed.length
-      ? names([
-          ...new Set(
-            this.accounts.flatMap((each) =>
-              kindOf(each) === kinds[0] && !accounts.includes(each) ? each.ids : [],
-            ),
-          ),
-        ])
-      : [];
-    const text = `${listOf(who, 3)}${inside.length ? ` in ${inside.join(' and ')}` : ''}`;
-    const but = [...spared, ...outside.map((name) => `those in ${name}`)];
-    return `${unnamed.length ? text.charAt(0).toUpperCase() + text.slice(1) : text}${but.length ? ` (except ${listOf(but, 2)})` : ''}`;
+    const groups = (value: number): Reference[] =>
+      [...this.groups].flatMap(([id, level]) =>
+        box.get(level)?.[0] === value ? { id, kind: this.roles.has(id) ? 'role' : 'group' } : [],
+      );
+    const held = new Set(box.get(LEVELS.people) ?? this.accounts.keys());
+    const among = (isHeld: boolean): Account[] => this.accounts.filter((_, at) => held.has(at) === isHeld);
+    return sayAccounts(
+      { accounts: among(true), others: among(false), inside: groups(1), outside: groups(0) },
+      this.space.names,
+    );
   }
 }
 

@@ -1,11 +1,12 @@
 // People whom the same policies cover are alike to Conditional Access, so each class is judged once.
-import type { Work } from '../../../runtime/work';
+import { MANY, mapOf, type Work } from '../../../runtime/work';
 import type { Maybe, Person } from '../../coverage';
 import { sayDoubt } from '../../evaluate/conditions/names';
-import { identityConditionOf, type Condition } from '../../evaluate/conditions/tests';
+import type { Condition } from '../../evaluate/conditions/tests';
 import type { Policy } from '../../policy';
-import { ALL, NONE } from '../diagram';
+import { ALL, NONE, type Node } from '../diagram';
 import type { Who } from '../enforced';
+import { readingOf } from '../reading';
 import type { Space } from '../space';
 
 export interface Named extends Person {
@@ -17,90 +18,135 @@ export interface PeopleClass {
   who: Who;
 }
 
-/** `answers` has a letter for each condition that the people were sorted by. */
+/** `answers` has a letter for each condition that the people were first sorted by, and `more` for each later one. */
 interface Sorted {
   people: Named[];
   answers: string;
+  more?: string;
 }
 
-const A_SLICE = 200;
-const letterOf = (answer: Maybe): string => (answer === null ? '?' : answer ? '1' : '0');
+const [NO, YES, MAYBE] = [48, 49, 63];
+const letterOf = (answer: Maybe): number => (answer === null ? MAYBE : answer ? YES : NO);
 
-/** The last sorting of each list of people. Policies change far more often than whom they cover. */
-const SORTED = new WeakMap<readonly Named[], { keys: string; classes: Sorted[] }>();
+/** The last sorting of each list of people. A change brings few conditions that it lacks, and is split from it. */
+const SORTED = new WeakMap<readonly Named[], { keys: ReadonlyMap<string, number>; classes: Sorted[] }>();
+const MOST_LACKING = 20;
 
-/** `more` are a few policies that are not in the tenant, by which its classes are split further. */
 export function* classesOf(
   space: Space,
   policies: readonly Policy[],
   people: readonly Named[],
-  more: readonly Policy[] = [],
 ): Work<PeopleClass[]> {
-  const conditions = new Map([...policies, ...more].map((policy) => [policy, identityConditionOf(policy)]));
-  const distinct = (some: readonly Policy[]): Map<string, Condition> =>
-    new Map(
-      some.flatMap((policy) => conditions.get(policy) ?? []).map((condition) => [condition.key, condition]),
+  const identities = yield* mapOf(policies, (policy) => readingOf(policy).identity);
+  const conditions = [...new Map(identities.map((condition) => [condition.key, condition])).values()];
+  const positionsOf = (some: Condition[], from = 0): Map<string, number> =>
+    new Map(some.map(({ key }, at) => [key, from + at]));
+  let first = SORTED.get(people);
+  if (!first || conditions.filter(({ key }) => !first?.keys.has(key)).length > MOST_LACKING) {
+    const classes: Sorted[] = [];
+    yield* split([{ people }], conditions, (_, answers, members) =>
+      classes.push({ people: members, answers }),
     );
-  const known = [...distinct(policies).values()].sort(
-    (a, b) => Number(a.key > b.key) - Number(a.key < b.key),
+    SORTED.set(people, (first = { keys: positionsOf(conditions), classes }));
+  }
+  const { keys } = first;
+  const lacking = conditions.filter(({ key }) => !keys.has(key));
+  const classes = lacking.length ? [] : first.classes;
+  if (lacking.length)
+    yield* split(first.classes, lacking, ({ answers }, more, members) =>
+      classes.push({ people: members, answers, more }),
+    );
+
+  const later = positionsOf(lacking, keys.size);
+  const positions = new Map(
+    policies.map((policy) => {
+      const { key } = readingOf(policy).identity;
+      return [policy, keys.get(key) ?? later.get(key)];
+    }),
   );
-  const keys = known.map(({ key }) => key);
-  const extra = [...distinct(more).values()].filter(({ key }) => !keys.includes(key));
+  return yield* mapOf(
+    classes,
+    ({ people: members, answers, more = '' }): PeopleClass => ({
+      people: members,
+      who(policy) {
+        const at = positions.get(policy) ?? -1;
+        const letter = at < answers.length ? answers.charCodeAt(at) : more.charCodeAt(at - answers.length);
+        return letter === YES ? ALL : letter === MAYBE ? doubtAbout(space, policy) : NONE;
+      },
+    }),
+    MANY,
+  );
+}
 
-  const last = SORTED.get(people);
-  let classes = last?.keys === keys.join() ? last.classes : yield* split([{ people, answers: '' }], known);
-  SORTED.set(people, { keys: keys.join(), classes });
-  if (extra.length) classes = yield* split(classes, extra);
+/** The same for one person. */
+export function whoIs(space: Space, person: Person): Who {
+  return (policy) => {
+    const answer = readingOf(policy).identity.test({ identity: { kind: 'user', person } });
+    return answer === null ? doubtAbout(space, policy) : answer ? ALL : NONE;
+  };
+}
 
-  keys.push(...extra.map(({ key }) => key));
-  const positions = new Map([...conditions].map(([policy, { key }]) => [policy, keys.indexOf(key)]));
-  return classes.map(({ people: members, answers }) => ({
-    people: members,
-    who(policy) {
-      const answer = answers[positions.get(policy) ?? -1];
-      const condition = answer === '?' && conditions.get(policy);
-      if (condition) return space.doubt(condition.key, `${sayDoubt(condition)} in "${policy.displayName}"`);
-      return answer === '1' ? ALL : NONE;
-    },
-  }));
+export function doubtAbout(space: Space, policy: Policy): Node {
+  const { identity } = readingOf(policy);
+  return space.doubt(identity.key, `${sayDoubt(identity)} in "${policy.displayName}"`);
 }
 
 /** A person is tested only by the conditions that name them or a group of theirs. The rest treat all of their kind alike. */
-function* split(
-  classes: readonly { people: readonly Named[]; answers: string }[],
+function* split<C extends { people: readonly Named[] }>(
+  classes: readonly C[],
   conditions: readonly Condition[],
-): Work<Sorted[]> {
+  onPart: (whole: C, letters: string, people: Named[]) => void,
+): Work<void> {
   const naming = new Map<string, number[]>();
   for (const [at, { mentions }] of conditions.entries())
-    for (const id of mentions) naming.set(id, [...(naming.get(id) ?? []), at]);
+    for (const id of mentions) if (naming.get(id)?.push(at) === undefined) naming.set(id, [at]);
   const answerOf = (at: number, person: Person): number =>
-    letterOf((conditions[at] as Condition).test({ identity: { kind: 'user', person } })).charCodeAt(0);
+    letterOf((conditions[at] as Condition).test({ identity: { kind: 'user', person } }));
   // A name or a value that is not known yet can stand for anybody.
   const always = [...conditions.keys()].filter((at) => conditions[at]?.unresolved?.length);
-  const usual = new Map<string, Buffer>();
-  const [sorted, own] = [[] as Sorted[], Buffer.alloc(conditions.length)];
+  const usual = new Map<string | undefined, { bytes: Buffer; letters: string }>();
+  const own = Buffer.alloc(conditions.length);
+  const lettersOf = (person: Person): string => {
+    const { homeTenantId, memberOf } = person;
+    const kind = memberOf && !homeTenantId ? person.kind : [person.kind, homeTenantId, !memberOf].join();
+    let base = usual.get(kind);
+    if (!base) {
+      const bytes = Buffer.from(
+        conditions.map((_, at) => answerOf(at, { ...person, id: '', memberOf: memberOf && new Set() })),
+      );
+      usual.set(kind, (base = { bytes, letters: bytes.toString('latin1') }));
+    }
+    const asked = [...always, ...(naming.get(person.id) ?? [])];
+    for (const id of memberOf ?? []) {
+      const theirs = naming.get(id);
+      if (theirs) asked.push(...theirs);
+    }
+    if (asked.length === 0) return base.letters;
+    own.set(base.bytes);
+    for (const at of asked) own[at] = answerOf(at, person);
+    return own.toString('latin1');
+  };
   let seen = 0;
-  for (const { people, answers } of classes) {
+  for (const whole of classes) {
+    const [only] = whole.people;
+    // In a large tenant most classes are one person.
+    if (only && whole.people.length === 1) {
+      if (++seen % MANY === 0) yield;
+      onPart(whole, lettersOf(only), [only]);
+      continue;
+    }
     const parts = new Map<string, Named[]>();
-    for (const person of people) {
-      if (++seen % A_SLICE === 0) yield;
-      const kind = `${person.kind ?? ''} ${person.homeTenantId ?? ''} ${String(!person.memberOf)}`;
-      const base =
-        usual.get(kind) ??
-        Buffer.from(
-          conditions.map((_, at) =>
-            answerOf(at, { ...person, id: '', memberOf: person.memberOf && new Set() }),
-          ),
-        );
-      usual.set(kind, base);
-      base.copy(own);
-      for (const at of always) own[at] = answerOf(at, person);
-      for (const id of [person.id, ...(person.memberOf ?? [])])
-        for (const at of naming.get(id) ?? []) own[at] = answerOf(at, person);
-      const letters = own.toString('latin1');
+    for (const person of whole.people) {
+      if (++seen % 50 === 0) yield;
+      const letters = lettersOf(person);
       if (parts.get(letters)?.push(person) === undefined) parts.set(letters, [person]);
     }
-    for (const [letters, members] of parts) sorted.push({ people: members, answers: answers + letters });
+    yield* mapOf(
+      parts,
+      ([letters, people]) => {
+        onPart(whole, letters, people);
+      },
+      MANY,
+    );
   }
-  return sorted;
 }

@@ -1,6 +1,7 @@
 // One device for each way in which the policies' filters can treat one.
 import { Refusal } from '../../../runtime/refusal';
 import { shorten } from '../../../runtime/text/wording';
+import { mapOf, type Work } from '../../../runtime/work';
 import { COLLECTIONS, type AttributeValue, type Device } from '../../evaluate/conditions/device';
 import {
   comparisonsIn,
@@ -22,6 +23,7 @@ export interface DeviceValue {
 const MOST_DEVICES = 20_000;
 const MOST_PARTS = 8;
 
+const INTUNE = '0000000a-0000-0000-c000-000000000000';
 const FIXED: Record<string, AttributeValue[]> = {
   isCompliant: [false, true],
   trustType: ['Workplace', 'AzureAD', 'ServerAD'],
@@ -33,10 +35,13 @@ const JOINS: Record<string, string> = {
 };
 
 /** `undecided` are the rules for which the devices are not all that there can be. */
-export function devicesOf(policies: readonly Policy[]): { values: DeviceValue[]; undecided: Set<string> } {
+export function* devicesOf(
+  policies: readonly Policy[],
+): Work<{ values: DeviceValue[]; undecided: Set<string> }> {
   const [rules, undecided] = [[] as DeviceRule[], new Set<string>()];
   let compared: Compared[] = [];
   for (const text of new Set(policies.map(ruleOf).filter(Boolean))) {
+    yield;
     try {
       const more = [...compared, ...comparisonsIn(text)];
       const total = [...attributesOf(more).values()].reduce(
@@ -49,19 +54,26 @@ export function devicesOf(policies: readonly Policy[]): { values: DeviceValue[];
       if (!(error instanceof Refusal)) throw error;
     }
   }
-  const registered = [...attributesOf(compared)].reduce<Record<string, AttributeValue>[]>(
-    (devices, [name, values]) =>
-      values.flatMap((value) => devices.map((device) => ({ ...device, [name]: value }))),
-    [{}],
-  );
   const bySignature = new Map<string, DeviceValue>();
-  for (const device of ['unregistered' as const, ...registered]) {
+  const tryOut = (device: Device): void => {
     const isManaged =
       device !== 'unregistered' && (device.isCompliant === true || device.trustType === 'ServerAD');
     const signature = [isManaged, ...rules.map((rule) => rule(device))].join();
     if (!bySignature.has(signature)) bySignature.set(signature, { device, isManaged, words: say(device) });
-  }
+  };
+  tryOut('unregistered');
+  yield* mapOf(combinationsOf([...attributesOf(compared)]), tryOut, 20);
   return { values: [...bySignature.values()], undecided };
+}
+
+/** The first attribute changes fastest. */
+function* combinationsOf([first, ...rest]: [string, AttributeValue[]][]): Generator<
+  Record<string, AttributeValue>
+> {
+  if (!first) yield {};
+  else
+    for (const others of combinationsOf(rest))
+      for (const value of first[1]) yield { [first[0]]: value, ...others };
 }
 
 export function ruleOf(policy: Policy): string {
@@ -93,6 +105,12 @@ function attributesOf(compared: readonly Compared[]): Map<string, AttributeValue
     const plain = [...spelt, ...texts('eq', 'in')];
     values.set(name, subsets.length ? [...(COLLECTIONS.includes(name) ? subsets : plain), ...absent] : []);
   }
+  // Only a managed device has extension attributes, and one that is enrolled is that without being compliant.
+  if (
+    compared.some(({ attribute }) => attribute.startsWith('extensionAttribute')) &&
+    values.get('mdmAppId')?.length !== 0
+  )
+    values.set('mdmAppId', ['', ...(values.get('mdmAppId') ?? [INTUNE])]);
   return values;
 }
 
@@ -101,6 +119,7 @@ function say(device: Device): string {
   const { isCompliant, trustType, ...others } = device;
   const traits = Object.entries(others).flatMap(([name, value]) => {
     const text = [value].flat().join(' ').replaceAll('~', ' ').trim();
+    if (text === INTUNE) return 'Intune enrolment';
     return text ? `${name} "${shorten(text, 40)}"` : [];
   });
   const kind = `a ${isCompliant ? 'compliant ' : ''}${trustType === 'Workplace' && isCompliant ? '' : `${JOINS[asText(trustType)] ?? ''} `}device`;

@@ -1,5 +1,6 @@
 // One address and one country for each way in which the named locations can hold a sign-in.
-import { sayAddress, toAddress, toRange, type Address } from '../../evaluate/conditions/addresses';
+import { mapOf, type Work } from '../../../runtime/work';
+import { sayAddress, toRange, type Address } from '../../evaluate/conditions/addresses';
 import { Places, UNKNOWN_COUNTRY } from '../../evaluate/conditions/places';
 import type { Scenario } from '../../evaluate/scenario';
 import type { NamedLocation } from '../../named-location';
@@ -13,24 +14,26 @@ export interface PlaceValue {
 const NOBODY = { kind: 'workload', servicePrincipalId: '' } as const;
 /** Reserved for documentation, and so most likely in no location. */
 const STRANGERS = ['203.0.113.77', '2001:db8:ffff::77'];
+const ADDRESSES = 1n << 128n;
 const LETTERS = Array.from({ length: 26 }, (_, index) => String.fromCharCode(65 + index));
 const REGIONS = new Intl.DisplayNames('en', { type: 'region', fallback: 'none' });
 
-export function addressesOf(locations: readonly NamedLocation[]): PlaceValue[] {
+export function* addressesOf(locations: readonly NamedLocation[]): Work<PlaceValue[]> {
   const own = locations.filter(({ kind }) => kind === 'ip');
-  const edges = own.flatMap(({ ranges }) =>
-    ranges.flatMap((cidr) => Object.values(toRange(cidr) ?? {}) as Address[]),
+  const edges = yield* mapOf(
+    own.flatMap(({ ranges }) => ranges),
+    (cidr) =>
+      (Object.values(toRange(cidr) ?? {}) as Address[]).filter((edge) => edge < ADDRESSES).map(sayAddress),
+    20,
   );
-  const ips = [...STRANGERS, '0.0.0.0', '::', ...edges.map(sayAddress)].filter(
-    (ip) => toAddress(ip) !== undefined,
-  );
-  return distinct(
+  const ips = new Set([...STRANGERS, '0.0.0.0', '::', ...edges.flat()]);
+  return yield* distinct(
     own,
-    [...new Set(ips)].map((ip) => ({ ip })),
+    [...ips].map((ip) => ({ ip })),
   );
 }
 
-export function countriesOf(locations: readonly NamedLocation[]): PlaceValue[] {
+export function countriesOf(locations: readonly NamedLocation[]): Work<PlaceValue[]> {
   const own = locations.filter(({ kind, byGps }) => kind === 'country' && !byGps);
   const listed = new Set(own.flatMap(({ countries }) => countries));
   const codes = ['US', 'BR', 'JP', ...LETTERS.flatMap((first) => LETTERS.map((second) => first + second))];
@@ -42,11 +45,12 @@ export function countriesOf(locations: readonly NamedLocation[]): PlaceValue[] {
 }
 
 /** The first that is in no location leads, as the ordinary one. */
-function distinct(locations: readonly NamedLocation[], candidates: PlaceValue['set'][]): PlaceValue[] {
+function* distinct(locations: readonly NamedLocation[], candidates: PlaceValue['set'][]): Work<PlaceValue[]> {
   // Each by itself, as two sets of files can give one id two meanings.
   const tests = locations.map((location) => ({ location, places: new Places([location]) }));
   const values = new Map<string, PlaceValue>();
   for (const set of candidates) {
+    yield;
     const answers = tests.map(({ location, places }) =>
       places.holds(location.id, { identity: NOBODY, ...set }),
     );

@@ -6,6 +6,7 @@ import { APP_IDS } from '../../fields/well-known';
 import { listAt } from '../../json';
 import { nameOf, type Names } from '../../names';
 import type { Policy } from '../../policy';
+import { sayNamed } from './naming';
 
 export interface TargetValue {
   target: Target;
@@ -17,7 +18,7 @@ export interface TargetValue {
 /** It is no id, so that no name in a file can stand for it either. */
 const OTHER_APP = 'an app that no policy names';
 
-const PORTAL_NAMES = Object.fromEntries(
+const PORTAL_NAMES = new Map(
   [
     'the Azure portal',
     'the Exchange admin center',
@@ -64,7 +65,7 @@ export function targetsOf(policies: readonly Policy[], names: Names): TargetValu
       .map((id) => app(id, words));
   return [
     app(OTHER_APP, 'any app that no policy names'),
-    ...[...ids].map((id) => app(id, nameOf(id, names, PORTAL_NAMES))),
+    ...[...ids].map((id) => app(id, PORTAL_NAMES.get(id) ?? sayNamed('app', id, names))),
     ...rest(OFFICE_365, 'the other Office 365 apps'),
     ...rest(AZURE_MANAGEMENT, 'the other Azure management services'),
     ...[...new Set([...Object.keys(USER_ACTIONS).slice(0, 2), ...listed('includeUserActions')])].map(

@@ -1,16 +1,26 @@
 // Judges one protection by what the enabled policies enforce, for everybody and every sign-in that it is about.
-import { count, listOf, someOf } from '../../../runtime/text/wording';
-import type { Work } from '../../../runtime/work';
-import { gapsIn, type Gap, type Gaps } from '../../analysis/gaps';
-import type { Named, PeopleClass } from '../../analysis/people/classes';
+import { groupBy } from '../../../runtime/group-by';
+import { filterOf, MANY, mapOf, type Work } from '../../../runtime/work';
+import { NONE, TOO_LARGE } from '../../analysis/diagram';
+import { gapsIn, goingWithout, type Gap, type Question } from '../../analysis/gaps';
+import { SOMEONE } from '../../analysis/people/anybody';
+import { whoIs, type PeopleClass } from '../../analysis/people/classes';
+import type { Cohort } from '../../analysis/people/cohorts';
 import type { Safeguard } from '../../analysis/safeguards';
 import { toExample } from '../../evaluate/request-file';
-import { HIDDEN_POLICIES, type Facts, type Finding, type Outcome } from '../check';
-import { inquire, type Inquiry, type Scope } from './inquiry';
-import type { Audience } from './population';
+import { listAt } from '../../json';
+import type { Reference } from '../../names';
+import { cannotTell, HIDDEN_POLICIES, type Facts, type Finding, type Outcome } from '../check';
+import { UNSURE } from '../extent/extent';
+import { openingsOf } from '../extent/openings';
+import { inquire, signInsOf, type Inquiry, type Scope } from './inquiry';
+import type { Audience, Persona } from './population';
 import { remedyFor, sayExcluded } from './remedy';
+import { sayEntries, sayWho } from './whom';
 
 export interface Protection {
+  /** That of its check. Without one, a failure has no extent. */
+  id?: string;
   people: Audience;
   only?: Scope;
   /** With none, only a block gives it. */
@@ -22,7 +32,7 @@ export interface Protection {
   inSecurityDefaults?: boolean;
 }
 
-const A_BLOCK: Safeguard = {};
+export const A_BLOCK: Safeguard = {};
 
 export function enforces(protection: Protection): (facts: Facts) => Work<Outcome> {
   return function* (facts) {
@@ -38,82 +48,126 @@ export function enforces(protection: Protection): (facts: Facts) => Work<Outcome
 }
 
 function* judge(inquiry: Inquiry, protection: Protection): Work<Outcome> {
-  const { people: audience, only = {}, safeguard = A_BLOCK } = protection;
-  const scope = inquiry.signInsOf(only);
-  const among = (classes: readonly PeopleClass[]): PeopleClass[] =>
-    classes
-      .map(({ people, who }) => ({ people: people.filter(audience.has), who }))
-      .filter(({ people }) => people.length > 0);
-  const classes = among(yield* inquiry.classes('people'));
-  const found = yield* gapsIn(inquiry.enforced, safeguard, classes, scope);
-  const everybody = classes.reduce((sum, { people }) => sum + people.length, 0);
-  const certain = found.gaps.filter(({ dependsOn }) => !dependsOn);
-  const told = (gaps: Gap[], { more }: Gaps, who: (gap: Gap) => string): Finding[] => [
-    ...gaps.map((gap) => findingOf(gap, who(gap), inquiry, protection)),
-    ...(more && gaps.length ? [{ text: 'There are more such gaps. They show once these are closed.' }] : []),
-  ];
-  const who = ({ people }: Gap): string =>
-    sayWho(people, people.length === everybody ? audience.name : undefined);
-  if (certain.length) return { status: 'fail', findings: told(certain, found, who) };
-  if (found.gaps.length) return { status: 'unknown', findings: told(found.gaps, found, who) };
+  const { enforced, facts } = inquiry;
+  const { id, people: audience, only = {}, safeguard = A_BLOCK } = protection;
+  const question = { enforced, safeguard, scope: signInsOf(enforced.space, only) };
+  const classes = yield* among(yield* inquiry.classes('people'), audience);
+  const cohorts = yield* goingWithout(question, classes);
+  if (cohorts.length === 0) return yield* judgeExclusions(inquiry, question, protection);
 
-  const supposed = yield* gapsIn(
-    inquiry.enforced,
-    safeguard,
-    among(yield* inquiry.classes('supposed')),
-    scope,
-  );
-  const byPolicy = new Map<unknown, Gap[]>();
-  for (const gap of supposed.gaps)
-    byPolicy.set(gap.exclusion?.policy, [...(byPolicy.get(gap.exclusion?.policy) ?? []), gap]);
-  const findings = [...byPolicy.values()].map((gaps): Finding => {
-    const [{ exclusion, how }] = gaps as [Gap];
-    const entries = [
-      ...new Map(
-        gaps.flatMap((gap) => gap.exclusion?.entries ?? []).map((entry) => [entry.id, entry]),
-      ).values(),
-    ];
-    const whom = exclusion
-      ? `${sayExcluded({ ...exclusion, entries }, inquiry.enforced.space.names)} Whoever that is`
-      : 'Whoever is excluded';
+  const { gaps, more } = yield* gapsIn(question, cohorts);
+  const everybody = classes.reduce((sum, { people }) => sum + people.length, 0);
+  const certain = gaps.filter(({ dependsOn }) => !dependsOn);
+  const explained = [];
+  for (const gap of certain.length ? certain : gaps)
+    explained.push({ gap, ...(yield* causeOf(gap, inquiry, protection)) });
+  // Gaps that differ only in what goes without saying are one finding.
+  const alike = groupBy(explained, ({ gap, text, fix }) => JSON.stringify([gap.how, text, fix]));
+  const told = yield* mapOf(alike.values(), ([{ gap, text, fix }, ...others]): Finding => {
+    const people = others.length
+      ? [...new Set(gap.people.concat(...others.map((each) => each.gap.people)))]
+      : gap.people;
+    const who = sayWho(people, people.length === everybody ? audience.name : undefined);
+    const real = people.filter(({ isMadeUp }) => !isMadeUp).length;
     return {
-      text: `${whom} may be able to ${lets(protection, how)}. ${inquiry.facts.ifIntended ?? ''}`.trim(),
+      text: `${who} ${gap.dependsOn ? 'may be able to' : 'can'} ${lets(protection, gap.how)}.${text}`,
+      fix,
+      ...(real > 0 && { people: real }),
+      example: toExample(gap.example),
     };
   });
-  return { status: findings.length ? 'unknown' : 'pass', findings };
+  const findings = told.sort((a, b) => (b.people ?? 0) - (a.people ?? 0));
+  if (more) findings.push({ text: 'There are more such gaps. They show once these are closed.' });
+  if (certain.length === 0) return { status: 'unknown', findings };
+  if (!id) return { status: 'fail', findings };
+  const extent = facts.census && facts.locations ? yield* openingsOf(id, question, cohorts) : UNSURE;
+  return { status: 'fail', findings, extent };
+}
+
+function* among(classes: readonly PeopleClass[], audience: Audience): Work<PeopleClass[]> {
+  const kept: PeopleClass[] = [];
+  for (const [at, { people: all, who }] of classes.entries()) {
+    if (at % 20 === 0) yield;
+    const people = all.length < MANY ? all.filter(audience.has) : yield* filterOf(all, audience.has, MANY);
+    if (people.length) kept.push({ people, who });
+  }
+  return kept;
+}
+
+/** Nobody whom the facts speak of gets through. Somebody in an exclusion, or in several, still may. */
+function* judgeExclusions(inquiry: Inquiry, question: Question, protection: Protection): Work<Outcome> {
+  const { names } = inquiry.enforced.space;
+  const unknown = (sentences: string[]): Outcome => ({
+    status: 'unknown',
+    findings: sentences.map((text) => ({ text: `${text} ${inquiry.facts.ifIntended ?? ''}`.trim() })),
+  });
+  const through = function* (classes: readonly PeopleClass[] = []): Work<Cohort[]> {
+    return yield* goingWithout(question, yield* among(classes, protection.people));
+  };
+  const { gaps } = yield* gapsIn(question, yield* through(yield* inquiry.classes('singly')), Infinity);
+  if (gaps.length)
+    return unknown(
+      [...groupBy(gaps, ({ exclusion }) => exclusion?.policy)].map(([policy, theirs]) => {
+        const entries = [
+          ...groupBy(
+            theirs.flatMap((gap) => gap.exclusion?.entries ?? []),
+            ({ id }) => id,
+          ).values(),
+        ].map(([entry]) => entry);
+        const whom = policy
+          ? `${sayExcluded({ policy, entries }, names, 8)} Whoever that is`
+          : 'Whoever is excluded';
+        const [{ how }] = theirs;
+        return `${whom} may be able to ${lets(protection, theirs.every((gap) => gap.how === how) ? how : '')}.`;
+      }),
+    );
+
+  const combinations = yield* inquiry.classes('jointly');
+  if (!combinations) return cannotTell(TOO_LARGE);
+  const person = (yield* through(combinations))[0]?.classes[0].people[0];
+  if (!person) return { status: 'pass', findings: [] };
+  const entries = yield* neededBy(person, question, protection.people);
+  return unknown([
+    `Somebody may be able to ${lets(protection, '')} by matching all of these at once: ${sayEntries(entries, names, 8)}.`,
+  ]);
+}
+
+/** Those of a person's memberships, and their own id, without which they would not get through. */
+function* neededBy(
+  given: Persona,
+  { enforced, safeguard, scope }: Question,
+  audience: Audience,
+): Work<Reference[]> {
+  let person = given;
+  const without = (id: string): Persona => ({
+    ...person,
+    id: person.id === id ? SOMEONE : person.id,
+    memberOf: new Set([...(person.memberOf ?? [])].filter((each) => each !== id)),
+  });
+  for (const id of [given.id, ...(given.memberOf ?? [])]) {
+    yield;
+    const simpler = without(id);
+    if (
+      audience.has(simpler) &&
+      (yield* enforced.lacking(safeguard, whoIs(enforced.space, simpler), scope)) !== NONE
+    )
+      person = simpler;
+  }
+  const roles = enforced.on.flatMap((policy) => listAt(policy, 'conditions.users.excludeRoles'));
+  return [
+    ...(person.id === SOMEONE ? [] : [{ kind: 'user', id: person.id } as const]),
+    ...[...(person.memberOf ?? [])].map((id): Reference => ({
+      kind: id === person.role || roles.includes(id) ? 'role' : 'group',
+      id,
+    })),
+  ];
 }
 
 function lets({ lets: words }: Protection, how: string): string {
   return words.includes('{}') ? words.replace('{}', () => how) : words + how;
 }
 
-function findingOf(gap: Gap, who: string, inquiry: Inquiry, protection: Protection): Finding {
-  const { how, dependsOn, example, people } = gap;
-  const { text, fix } = dependsOn
-    ? { text: ` It depends on ${dependsOn}.`, fix: undefined }
-    : remedyFor(gap, inquiry, protection.safeguard ?? A_BLOCK, protection);
-  const real = people.filter(({ isMadeUp }) => !isMadeUp).length;
-  return {
-    text: `${who} ${dependsOn ? 'may be able to' : 'can'} ${lets(protection, how)}.${text}`,
-    fix,
-    ...(real > 0 && { people: real }),
-    example: toExample(example),
-  };
-}
-
-/** `all` names them if they are everybody that was asked about. */
-function sayWho(people: readonly Named[], all?: string): string {
-  const [real = [], madeUp = []] = [false, true].map((isMadeUp) =>
-    people.filter((person) => Boolean(person.isMadeUp) === isMadeUp).map(({ name }) => name),
-  );
-  const counted =
-    real.length === 1
-      ? real
-      : real.length
-        ? [`${count(real.length, 'person', 'people')} (${someOf(real, 3)})`]
-        : [];
-  const text = all
-    ? `${all}${real.length ? ` (${count(real.length, 'person', 'people')})` : ''}`
-    : listOf([...counted, ...madeUp], real.length ? 2 : 4);
-  return real.length === 1 && !all ? text : text.charAt(0).toUpperCase() + text.slice(1);
+function* causeOf(gap: Gap, inquiry: Inquiry, protection: Protection): Work<Finding> {
+  if (gap.dependsOn) return { text: ` It depends on ${gap.dependsOn}.` };
+  return yield* remedyFor(gap, inquiry, protection.safeguard ?? A_BLOCK, protection);
 }

@@ -7,7 +7,8 @@ import { Space, type Dimension } from '../../analysis/space';
 import type { Choice } from '../../evaluate/conditions/choices';
 import { APP_IDS } from '../../fields/well-known';
 import { cannotTell, type Facts, type Outcome } from '../check';
-import { populationOf, type Population } from './population';
+import { peopleIn } from './population';
+import { eachExclusion, everyCombination } from './supposed';
 
 /** The sign-ins that a question is about. With no apps and no action, it is about every app. */
 export interface Scope {
@@ -21,27 +22,27 @@ export interface Scope {
 
 const INQUIRIES = new WeakMap<Facts, Inquiry>();
 
-export function encode({
+export function* encode({
   policies,
   locations = [],
   names,
   labels,
   strengths = new Map<string, string[]>(),
   mostNodes,
-}: Facts): Enforced {
+}: Facts): Work<Enforced> {
   const set = { policies: policies.map(({ policy }) => policy), locations };
   const allNames = new Map([
     ...(labels ?? []),
     ...(names ?? []),
     ...locations.map(({ id, name }) => [id, name] as const),
   ]);
-  return new Enforced(new Space([set], allNames, mostNodes), set, strengths);
+  return yield* Enforced.of(yield* Space.of([set], allNames, mostNodes), set, strengths);
 }
 
 /** Past the limit on the diagram's size the answer is unknown, and the next question starts afresh. */
 export function* inquire(facts: Facts, question: (inquiry: Inquiry) => Work<Outcome>): Work<Outcome> {
   try {
-    const inquiry = INQUIRIES.get(facts) ?? new Inquiry(facts);
+    const inquiry = INQUIRIES.get(facts) ?? new Inquiry(facts, yield* encode(facts));
     INQUIRIES.set(facts, inquiry);
     return yield* question(inquiry);
   } catch (error) {
@@ -51,48 +52,54 @@ export function* inquire(facts: Facts, question: (inquiry: Inquiry) => Work<Outc
   }
 }
 
+const POPULATIONS = { people: peopleIn, singly: eachExclusion, jointly: everyCombination };
+type Population = keyof typeof POPULATIONS;
+
 export class Inquiry {
-  readonly enforced: Enforced;
-  private readonly population: Population;
-  private readonly sorted = new Map<keyof Population, PeopleClass[]>();
+  private readonly sorted = new Map<Population, PeopleClass[] | undefined>();
 
-  constructor(readonly facts: Facts) {
-    this.enforced = encode(facts);
-    this.population = populationOf(facts);
+  constructor(
+    readonly facts: Facts,
+    readonly enforced: Enforced,
+  ) {}
+
+  /** Undefined: there would be too many of them. */
+  classes(which: 'people'): Work<PeopleClass[]>;
+  classes(which: Population): Work<PeopleClass[] | undefined>;
+  *classes(which: Population): Work<PeopleClass[] | undefined> {
+    if (!this.sorted.has(which)) {
+      const people = yield* POPULATIONS[which](this.facts);
+      this.sorted.set(which, people && (yield* classesOf(this.enforced.space, this.enforced.on, people)));
+    }
+    return this.sorted.get(which);
   }
+}
 
-  *classes(which: keyof Population): Work<PeopleClass[]> {
-    const classes =
-      this.sorted.get(which) ??
-      (yield* classesOf(this.enforced.space, this.enforced.set.policies, this.population[which]));
-    this.sorted.set(which, classes);
-    return classes;
-  }
-
-  signInsOf({ choices = {}, apps, action, device, outsideEveryLocation }: Scope): Node {
-    const { space } = this.enforced;
-    const { diagram } = space;
-    const where = <T>(dimension: Dimension<T>, holds: (value: T) => boolean): Node =>
-      diagram.where(dimension, (at) => holds(dimension.values[at] as T));
-    const places = [space.address, space.country, ...space.unmapped.values()];
-    return [
-      where(space.target, ({ target }) => {
-        if (target.kind !== 'app') return target.kind === 'action' && target.action === action;
-        const [id = ''] = target.appIds;
-        return !action && (apps?.includes(id) ?? (!device || id !== APP_IDS['Microsoft Intune Enrollment']));
-      }),
-      ...[...space.choices].map(([name, dimension]) =>
-        where(
-          dimension,
-          (value) => choices[name]?.includes(value) ?? (name !== 'workloadRisk' || value === 'none'),
-        ),
+export function signInsOf(
+  space: Space,
+  { choices = {}, apps, action, device, outsideEveryLocation }: Scope,
+): Node {
+  const { diagram } = space;
+  const where = <T>(dimension: Dimension<T>, holds: (value: T) => boolean): Node =>
+    diagram.where(dimension, (at) => holds(dimension.values[at] as T));
+  const places = [space.address, space.country, ...space.unmapped.values()];
+  return [
+    where(space.target, ({ target }) => {
+      if (target.kind !== 'app') return target.kind === 'action' && target.action === action;
+      const [id = ''] = target.appIds;
+      return !action && (apps?.includes(id) ?? (!device || id !== APP_IDS['Microsoft Intune Enrollment']));
+    }),
+    ...[...space.choices].map(([name, dimension]) =>
+      where(
+        dimension,
+        (value) => choices[name]?.includes(value) ?? (name !== 'workloadRisk' || value === 'none'),
       ),
-      where(space.device, (each) =>
-        device === 'unregistered' ? each.device === device : !device || !each.isManaged,
-      ),
-      ...(outsideEveryLocation
-        ? places.map((variable) => diagram.where(variable, (value) => value === 0))
-        : []),
-    ].reduce((all, node) => diagram.and(all, node));
-  }
+    ),
+    where(space.device, (each) =>
+      device === 'unregistered' ? each.device === device : !device || !each.isManaged,
+    ),
+    ...(outsideEveryLocation
+      ? places.map((variable) => diagram.where(variable, (value) => value === 0))
+      : []),
+  ].reduce((all, node) => diagram.and(all, node));
 }

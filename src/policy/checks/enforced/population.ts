@@ -1,15 +1,19 @@
 // Whom the checks are about: the tenant's people where they are known, and else one person for each group and role.
-import { SOME_TENANT, SOMEONE } from '../../analysis/people/anybody';
+import { filterOf, MANY, mapOf, type Work } from '../../../runtime/work';
+import { SOMEONE } from '../../analysis/people/anybody';
 import type { Named } from '../../analysis/people/classes';
+import { EACH_GUEST, VISITORS } from '../../analysis/people/guests';
+import { sayNamed } from '../../analysis/values/naming';
 import { ROLE_IDS } from '../../fields/role-ids';
-import { GUEST_TYPES, USER_KEYWORDS, wordFor } from '../../fields/vocabulary';
-import { listAt } from '../../json';
-import { nameOf } from '../../names';
-import { mayBeOn } from '../../evaluate/demands';
 import { isUnknown } from '../../fields/unresolved';
+import { USER_KEYWORDS, wordFor } from '../../fields/vocabulary';
+import { listAt } from '../../json';
 import type { Facts } from '../check';
 
-interface Persona extends Named {
+export interface Persona extends Named {
+  /** What it was made up for. */
+  group?: string;
+  role?: string;
   /** Made up for CISA's list of roles, though neither Microsoft's gallery nor a policy has the role. */
   isOnlyPrivileged?: boolean;
 }
@@ -22,7 +26,7 @@ export interface Audience {
 const rolesNamed = (pattern: RegExp): Set<string> =>
   new Set(Object.entries(ROLE_IDS).flatMap(([name, id]) => (pattern.test(name) ? id : [])));
 
-const ROLES = rolesNamed(/./);
+export const ROLES = rolesNamed(/./);
 const ADMIN_ROLES = rolesNamed(/Administrator$/);
 /** The 14 roles of Microsoft's gallery. */
 const GALLERY_ROLES = rolesNamed(
@@ -33,7 +37,7 @@ const PRIVILEGED_ROLES = rolesNamed(
   /^(Global|Privileged Role|User|SharePoint|Exchange|Hybrid Identity|(Cloud )?Application) Administrator$/,
 );
 /** Entra Connect's own accounts, which Microsoft says to exclude: they cannot pass MFA. */
-const SYNC_ROLES = rolesNamed(/^Directory Synchronization Accounts$/);
+export const SYNC_ROLES = rolesNamed(/^Directory Synchronization Accounts$/);
 
 const holds =
   (roles: ReadonlySet<string>) =>
@@ -43,7 +47,8 @@ const holds =
   };
 const isMember = ({ kind }: Named): boolean => kind === 'member';
 
-const isPerson = (person: Named): boolean => !holds(SYNC_ROLES)(person);
+const [isSync, holdsGlobalAdmin] = [holds(SYNC_ROLES), holds(rolesNamed(/^Global Administrator$/))];
+const isPerson = (person: Named): boolean => !isSync(person);
 
 export const EVERY_ACCOUNT: Audience = { name: 'everybody', has: () => true };
 export const EVERYONE: Audience = { name: 'everybody', has: isPerson };
@@ -51,9 +56,10 @@ export const STAFF: Audience = {
   name: 'members and administrators',
   has: (person) => isMember(person) && isPerson(person),
 };
-export const MEMBERS: Audience = {
+/** Microsoft's own policy on registering security info leaves Global Administrators out. */
+export const REGISTRANTS: Audience = {
   name: 'members',
-  has: (person) => isMember(person) && !holds(ROLES)(person),
+  has: (person) => STAFF.has(person) && !holdsGlobalAdmin(person),
 };
 export const ADMINS: Audience = {
   name: 'administrators',
@@ -69,76 +75,63 @@ function persona(name: string, memberOf: readonly string[], more: Partial<Person
   return { id: SOMEONE, name, kind: 'member', memberOf: new Set(memberOf), isMadeUp: true, ...more };
 }
 
-const GUEST_PERSONAS = Object.entries(GUEST_TYPES)
-  .filter(([kind]) => kind !== 'none')
-  .map(([kind, name]) => persona(name, [], { kind, homeTenantId: SOME_TENANT }));
-
-export interface Population {
-  people: Named[];
-  /** People who exist only if somebody is in an exclusion that the files say nothing more about. */
-  supposed: Named[];
+/** The users, groups and roles that are meant to be outside the policies. */
+export function declaredIn({
+  breakGlass = [],
+  breakGlassGroups = new Set(),
+  except = [],
+}: Facts): Set<string> {
+  return new Set([...breakGlass.map(({ id }) => id), ...breakGlassGroups, ...except]);
 }
 
-export function populationOf(facts: Facts): Population {
-  const {
-    policies,
-    breakGlass = [],
-    breakGlassGroups = [],
-    except = [],
-    census,
-    labels = new Map<string, string>(),
-    names = labels,
-  } = facts;
-  const declared = new Set([...breakGlass.map(({ id }) => id), ...breakGlassGroups, ...except]);
-  const listed = (list: string, isOn = false): string[] =>
+export function* peopleIn(facts: Facts): Work<Persona[]> {
+  const { policies, census, labels = new Map<string, string>(), names = labels } = facts;
+  const declared = declaredIn(facts);
+  const listed = (...lists: string[]): string[] =>
     [
       ...new Set(
-        policies.flatMap(({ policy }) =>
-          isOn && !mayBeOn(policy) ? [] : listAt(policy, `conditions.users.${list}`),
-        ),
+        policies.flatMap(({ policy }) => lists.flatMap((list) => listAt(policy, `conditions.users.${list}`))),
       ),
-    ].filter((id) => !declared.has(id) && !(list.endsWith('Users') && wordFor(USER_KEYWORDS, id)));
-  const asked = new Set([...GALLERY_ROLES, ...listed('includeRoles'), ...listed('excludeRoles')]);
-  const holderOf = (id: string, name: string, groups: string[] = []): Persona =>
-    persona(name, [...groups, id], { isOnlyPrivileged: !asked.has(id) });
+    ].filter((id) => !declared.has(id) && !isUnknown(id) && !wordFor(USER_KEYWORDS, id));
+  const asked = new Set([...GALLERY_ROLES, ...listed('includeRoles', 'excludeRoles')]);
+  const holderOf = (role: string, name: string, groups: string[] = []): Persona =>
+    persona(name, [...groups, role], { role, isOnlyPrivileged: !asked.has(role) });
   const roles = [...new Set([...asked, ...PRIVILEGED_ROLES])].filter(
     (id) => !declared.has(id) && ROLES.has(id),
   );
-
-  if (census) {
-    const people = census.people.filter((person) => !declared.has(person.id));
-    // A role that nobody holds now can be activated in a minute, most likely by somebody like those who hold one.
-    const like = people.find(holds(ADMIN_ROLES)) ?? people.find(isMember);
-    const groups = [...(like?.memberOf ?? [])].filter(
-      (id) => !ROLES.has(id) && !listed('excludeGroups').includes(id),
-    );
-    const held = new Set(
-      people.flatMap((person) => (holds(ROLES)(person) ? [...(person.memberOf ?? [])] : [])),
-    );
-    const next = roles
-      .filter((id) => !held.has(id))
-      .map((id) => holderOf(id, `the next ${nameOf(id, names)}`, groups));
-    return { people: [...people, ...next, ...(people.every(isMember) ? GUEST_PERSONAS : [])], supposed: [] };
-  }
-
-  const isReal = (id: string): boolean => !isUnknown(id);
-  const [groups, users] = [listed('includeGroups').filter(isReal), listed('includeUsers').filter(isReal)];
-  const people = [
-    persona('a member in no group', []),
-    ...groups.map((id) => persona(`members of ${nameOf(id, names)}`, [id])),
-    ...users.map((id) => persona(nameOf(id, names), [], { id })),
-    ...roles.map((id) => holderOf(id, nameOf(id, names))),
-    ...GUEST_PERSONAS,
-  ];
-  // Such a group can only take people out, so being in all of them is the worst case.
-  const exempt = [...listed('excludeGroups', true), ...listed('excludeRoles', true)].filter(
-    (id) => !groups.includes(id) && !ROLES.has(id),
+  const tenants = listed(
+    ...['include', 'exclude'].map((side) => `${side}GuestsOrExternalUsers.externalTenants.members`),
   );
-  const ids = [SOMEONE, ...listed('excludeUsers', true).filter((id) => !users.includes(id))];
-  const supposed = people
-    .filter(({ id }) => id === SOMEONE)
-    .flatMap((base) =>
-      ids.map((id) => ({ ...base, id, memberOf: new Set([...(base.memberOf ?? []), ...exempt]) })),
-    );
-  return { people, supposed: exempt.length + ids.length > 1 ? supposed : [] };
+  const fromEachTenant = (guests: readonly Named[]): Persona[] => [
+    ...guests,
+    ...tenants.flatMap((homeTenantId) =>
+      guests
+        .filter(({ kind }) => kind !== 'internalGuest')
+        .map((guest) => ({ ...guest, homeTenantId, name: `${guest.name} from the tenant ${homeTenantId}` })),
+    ),
+  ];
+  yield;
+
+  if (!census)
+    return [
+      persona('a member in no group', []),
+      ...listed('includeGroups').map((group) =>
+        persona(`members of ${sayNamed('group', group, names)}`, [group], { group }),
+      ),
+      ...listed('includeUsers').map((id) => persona(sayNamed('user', id, names), [], { id })),
+      ...roles.map((id) => holderOf(id, sayNamed('role', id, names))),
+      ...fromEachTenant(EACH_GUEST),
+    ];
+
+  const people = yield* filterOf(census.people, ({ id }) => !declared.has(id), MANY);
+  const holders = yield* filterOf(people, holds(ROLES), MANY);
+  // A role that nobody holds now can be activated in a minute, most likely by somebody like those who hold one.
+  const like = holders.find(holds(ADMIN_ROLES)) ?? people.find(isMember);
+  const excluded = [...listed('excludeGroups'), ...declared];
+  const groups = [...(like?.memberOf ?? [])].filter((id) => !ROLES.has(id) && !excluded.includes(id));
+  const held = new Set((yield* mapOf(holders, ({ memberOf }) => [...(memberOf ?? [])], MANY)).flat());
+  const next = roles
+    .filter((id) => !held.has(id))
+    .map((id) => holderOf(id, `the next ${sayNamed('role', id, names)}`, groups));
+  return people.concat(next, fromEachTenant(people.every(isMember) ? EACH_GUEST : VISITORS));
 }

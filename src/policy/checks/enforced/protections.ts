@@ -1,12 +1,12 @@
 // The checks that a protection is enforced. Adding one is one entry.
 import { hoursBetweenSignIns, MORE_THAN_A_PASSWORD, type Safeguard } from '../../analysis/safeguards';
 import { ADMIN_PORTALS } from '../../evaluate/conditions/app-sets';
-import { LEGACY_CLIENTS } from '../../evaluate/conditions/choices';
+import { CHOICES, LEGACY_CLIENTS } from '../../evaluate/conditions/choices';
 import { MANAGED_DEVICE, PHISHING_RESISTANT } from '../../evaluate/demands';
 import { APP_IDS } from '../../fields/well-known';
 import type { About, Check } from '../check';
 import { enforces, type Protection } from './enforcement';
-import { ADMINS, EVERY_ACCOUNT, EVERYONE, GUESTS, MEMBERS, PRIVILEGED, STAFF } from './population';
+import { ADMINS, EVERY_ACCOUNT, EVERYONE, GUESTS, PRIVILEGED, REGISTRANTS, STAFF } from './population';
 
 /** Every way through the policies takes one of these controls. */
 const demanding = (...demand: string[]): Safeguard => ({ demand });
@@ -16,7 +16,11 @@ const managedDevice = demanding(...MANAGED_DEVICE);
 const phishingResistant = demanding(PHISHING_RESISTANT);
 const limitsSession: Safeguard = { givenBy: (policy) => hoursBetweenSignIns(policy) <= 24 };
 
-const REGISTERING = { action: 'urn:user:registersecurityinfo' };
+/** No legacy client can register anything. */
+const MODERN = {
+  choices: { clientType: CHOICES.clientType.filter((type) => !LEGACY_CLIENTS.includes(type)) },
+};
+const REGISTERING = { ...MODERN, action: 'urn:user:registersecurityinfo' };
 const UNMANAGED = { device: 'unmanaged' } as const;
 
 /** What `gaps` asks. */
@@ -29,7 +33,7 @@ export const PASSWORD_ALONE: Protection = {
 };
 
 /** The fixing template has the check's id, unless the entry names another. */
-type Entry = About & Omit<Protection, 'template'> & { template?: string };
+type Entry = About & Omit<Protection, 'id' | 'template'> & { template?: string };
 
 // prettier-ignore
 const ENTRIES: Entry[] = [
@@ -85,7 +89,7 @@ const ENTRIES: Entry[] = [
   {
     id: 'block-high-risk-users', severity: 'medium', title: 'High-risk users are blocked', source: 'CISA MS.AAD.2.1',
     why: 'High user risk means Entra believes the account is compromised. Needs Entra ID P2.',
-    people: STAFF, only: { choices: { userRisk: ['high'] } }, lets: 'sign in at high user risk',
+    people: EVERYONE, only: { choices: { userRisk: ['high'] } }, lets: 'sign in at high user risk',
   },
   {
     id: 'block-high-risk-sign-ins', severity: 'medium', title: 'High-risk sign-ins are blocked', source: 'CISA MS.AAD.2.3',
@@ -96,68 +100,68 @@ const ENTRIES: Entry[] = [
     id: 'mfa-sign-in-risk', severity: 'medium', title: 'Risky sign-ins need MFA', template: 'mfa-sign-in-risk-all-users',
     why: 'A sign-in that looks wrong should not succeed on a password alone. Needs Entra ID P2.',
     people: EVERYONE, only: { choices: { signInRisk: ['medium', 'high'] } }, safeguard: mfa,
-    lets: 'finish a risky sign-in without MFA',
+    lets: 'finish a risky sign-in{} without MFA',
   },
   {
     id: 'password-change-user-risk', severity: 'medium', title: 'High-risk users must recover their account',
     why: 'A leaked password stays useful to an attacker until it is changed. Needs Entra ID P2.',
     people: STAFF, only: { choices: { userRisk: ['high'] } }, safeguard: demanding('passwordChange', 'riskRemediation'),
-    lets: 'keep their password at high user risk',
+    lets: 'sign in{} at high user risk without changing their password',
   },
   {
     id: 'mfa-security-info', severity: 'medium', title: 'Registering security info is protected',
     template: 'mfa-security-info-all-users',
     why: 'Otherwise an attacker with a password can add an MFA method of their own.',
-    people: MEMBERS, only: { ...REGISTERING, outsideEveryLocation: true, ...UNMANAGED },
+    people: REGISTRANTS, only: { ...REGISTERING, outsideEveryLocation: true, ...UNMANAGED },
     safeguard: demanding('mfa', ...MANAGED_DEVICE), lets: 'register security info with only a password',
   },
   {
     id: 'mfa-device-registration', severity: 'medium', title: 'Registering a device needs MFA',
     why: 'A device that an attacker registers gives them lasting access.',
-    people: MEMBERS, only: { action: 'urn:user:registerdevice' }, safeguard: mfa, lets: 'register a device without MFA',
+    people: STAFF, only: { ...MODERN, action: 'urn:user:registerdevice' }, safeguard: mfa, lets: 'register a device without MFA',
   },
   {
     id: 'managed-device-admins', severity: 'medium', title: 'Administrators need a managed device',
     why: "Malware on an unmanaged computer can steal an administrator's session after MFA.",
-    people: ADMINS, only: UNMANAGED, safeguard: managedDevice, lets: 'use an unmanaged device',
+    people: ADMINS, only: UNMANAGED, safeguard: managedDevice, lets: 'sign in{} without a managed device',
   },
   {
     id: 'managed-device-all-users', severity: 'low', title: 'Every member needs a managed device', source: 'CISA MS.AAD.3.7',
     why: "Stolen credentials are of little use if they do not work from the attacker's own device.",
-    people: STAFF, only: UNMANAGED, safeguard: managedDevice, lets: 'use an unmanaged device',
+    people: STAFF, only: UNMANAGED, safeguard: managedDevice, lets: 'sign in{} without a managed device',
   },
   {
     id: 'managed-device-security-info', severity: 'low', source: 'CISA MS.AAD.3.8',
     title: 'Registering security info needs a managed device',
     why: 'It stops an attacker from enrolling an MFA method from their own device.',
-    people: MEMBERS, only: { ...REGISTERING, ...UNMANAGED }, safeguard: managedDevice,
+    people: STAFF, only: { ...REGISTERING, ...UNMANAGED }, safeguard: managedDevice,
     lets: 'register security info on an unmanaged device',
   },
   {
     id: 'mobile-app-protection', severity: 'low', title: 'Mail and files on phones are protected',
     why: 'Data in an unprotected app cannot be wiped from a lost or personal phone.',
-    people: MEMBERS,
+    people: STAFF,
     only: {
       choices: { platform: ['iOS', 'android'], clientType: ['mobileAppsAndDesktopClients'] },
       apps: [APP_IDS['Office 365 Exchange Online'], APP_IDS['Office 365 SharePoint Online']],
       device: 'unregistered',
     },
-    safeguard: demanding('compliantApplication', ...MANAGED_DEVICE), lets: 'reach mail or files from an unprotected phone app',
+    safeguard: demanding('compliantApplication', ...MANAGED_DEVICE), lets: 'sign in{} with an unprotected phone app for mail or files',
   },
   {
     id: 'block-authentication-transfer', severity: 'low', title: 'Authentication transfer is blocked',
     why: 'It moves a signed-in session to another device, which may be one you do not manage.',
-    people: EVERYONE, only: { choices: { flow: ['authenticationTransfer'] } }, lets: 'transfer a session to another device',
+    people: EVERYONE, only: { choices: { flow: ['authenticationTransfer'] } }, lets: 'sign in{} by transferring a session from another device',
   },
   {
     id: 'block-unknown-platforms', severity: 'low', title: 'Unknown platforms are blocked',
     why: 'A client that hides its platform slips past every policy that names platforms.',
-    people: STAFF, only: { choices: { platform: ['other'] } }, lets: 'sign in from an unrecognised platform',
+    people: STAFF, only: { choices: { platform: ['other'] } }, lets: 'sign in{} on an unrecognised platform',
   },
   {
     id: 'admin-session-limits', severity: 'low', title: 'Administrators sign in again at least daily',
     why: 'A stolen session stays useful for as long as it lasts.',
-    people: ADMINS, safeguard: limitsSession, lets: 'stay signed in for more than a day',
+    people: ADMINS, safeguard: limitsSession, lets: 'stay signed in{} for more than a day',
   },
 ];
 
@@ -167,5 +171,9 @@ export const PROTECTIONS: Check[] = ENTRIES.map(({ id, title, severity, why, sou
   severity,
   why,
   source,
-  run: enforces({ template: id, ...protection }),
+  run: enforces({ id, template: id, ...protection }),
 }));
+
+export function protectionOf(id: string): Pick<Protection, 'safeguard' | 'only'> | undefined {
+  return ENTRIES.find((entry) => entry.id === id);
+}

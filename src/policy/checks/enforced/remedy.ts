@@ -1,5 +1,5 @@
 // What lets a gap through, and the smallest change that closes it.
-import { listOf } from '../../../runtime/text/wording';
+import { mapOf, type Work } from '../../../runtime/work';
 import { NONE } from '../../analysis/diagram';
 import type { Exclusion, Gap } from '../../analysis/gaps';
 import { gives, type Safeguard } from '../../analysis/safeguards';
@@ -11,12 +11,11 @@ import { conditionsOf, type Condition } from '../../evaluate/conditions/tests';
 import { situationOf } from '../../evaluate/demands';
 import type { Scenario } from '../../evaluate/scenario';
 import { entriesOf, withEntries } from '../../fields/contents';
-import { isUnknown } from '../../fields/unresolved';
-import { isGuid } from '../../json';
-import { nameOf, type Names } from '../../names';
+import type { Names } from '../../names';
 import { blocks, ENABLED, isMicrosoftManaged, REPORT_ONLY, type Policy } from '../../policy';
 import { fixFor, quoted, type CheckedPolicy, type Finding } from '../check';
 import type { Inquiry, Scope } from './inquiry';
+import { sayEntries } from './whom';
 
 interface Candidate extends CheckedPolicy {
   /** The conditions that the example does not meet. */
@@ -24,27 +23,22 @@ interface Candidate extends CheckedPolicy {
   conditions: number;
 }
 
-export function sayExcluded({ policy, entries }: Exclusion, names: Names): string {
-  const whom = entries.map(({ kind, id }) =>
-    isUnknown(id)
-      ? `a ${kind} that is not known yet`
-      : `${kind === 'user' ? '' : `the ${kind} `}${isGuid(id) ? nameOf(id, names) : `"${id}"`}`,
-  );
-  return `${quoted({ policy })} excludes ${whom.length ? listOf(whom, 4) : 'these guests'}.`;
+export function sayExcluded({ policy, entries }: Exclusion, names: Names, limit = 4): string {
+  return `${quoted({ policy })} excludes ${sayEntries(entries, names, limit) || 'these guests'}.`;
 }
 
 /** In order of preference: drop the people's exclusion, switch on a policy that closes the gap, drop another exclusion, or create the template. */
-export function remedyFor(
+export function* remedyFor(
   { example, exclusion, whole }: Gap,
   { facts, enforced }: Inquiry,
   safeguard: Safeguard,
   { only = {}, template: templateId }: { only?: Scope; template: string },
-): Finding {
+): Work<Finding> {
   const template = { kind: 'template', template: templateId } as const;
   const { places, space, strengths } = enforced;
   const ordinary = space.scenarioAt(new Map(), example.identity);
   // A block that was made for another purpose is never offered for widening or switching on.
-  const meant = facts.policies.flatMap((entry): Candidate[] => {
+  const found = yield* mapOf(facts.policies, (entry): Candidate[] => {
     if (!gives(safeguard, entry.policy, situationOf(example), strengths)) return [];
     const conditions = conditionsOf(entry.policy, places);
     const singlesOut = ({ dimension, test }: Condition): boolean =>
@@ -55,6 +49,7 @@ export function remedyFor(
       ? [{ ...entry, failed: conditions.filter(({ test }) => !test(example)), conditions: conditions.length }]
       : [];
   });
+  const meant = found.flat();
 
   const excluding = meant.find(({ policy }) => policy === exclusion?.policy);
   const because = exclusion ? ` ${sayExcluded(exclusion, space.names)}` : '';
@@ -87,12 +82,14 @@ export function remedyFor(
     const options = exclusionsToDrop(candidate.policy, example, places);
     if (options)
       return {
-        text: `${because} ${quoted(candidate)} excludes it.`,
+        text: `${because} ${quoted(candidate)} excludes ${candidate.failed[0]?.noun.replace('the', 'that') ?? 'it'}.`,
         fix: fixFor(candidate, options) ?? template,
       };
   }
   const miss = nearMisses.find(({ failed }) => failed[0]?.test(ordinary));
-  const uncovered = miss ? ` ${quoted(miss)} does not cover ${miss.failed[0]?.noun ?? ''}.` : '';
+  const uncovered = miss
+    ? ` ${quoted(miss)} does not cover ${miss.failed[0]?.noun.replace('the', 'that') ?? 'it'}.`
+    : '';
   return { text: because + uncovered || ' No policy that is on stops that.', fix: template };
 }
 
