@@ -2,14 +2,14 @@
 import fc from 'fast-check';
 import { DAY, HOUR, MINUTE, SECOND } from '../../../src/runtime/clock';
 
-const of = fc.constantFrom;
-const words = (text: string) => of(...text.split(' '));
-const often = <T>(...weighted: [number, fc.Arbitrary<T>][]) =>
+export const of = fc.constantFrom;
+export const words = (text: string) => of(...text.split(' '));
+export const often = <T>(...weighted: [number, fc.Arbitrary<T>][]) =>
   fc.oneof(...weighted.map(([weight, arbitrary]) => ({ weight, arbitrary })));
-const mostly = <T>(usual: T, ...rest: T[]) => often<T>([3, fc.constant(usual)], [1, of(...rest)]);
-const action = (kind: string, fields = {}): fc.Arbitrary<any> =>
+export const mostly = <T>(usual: T, ...rest: T[]) => often<T>([3, fc.constant(usual)], [1, of(...rest)]);
+export const action = (kind: string, fields = {}): fc.Arbitrary<any> =>
   fc.record({ kind: fc.constant(kind), ...fields }, { noNullPrototype: true });
-const nothing = fc.constant(undefined);
+export const nothing = fc.constant(undefined);
 
 /** -1 is the one that this history is mostly about, and 3 the last that was created. */
 const policy = often([7, of(-1)], [1, of(0, 1, 2, 3)]);
@@ -38,7 +38,7 @@ const click = action('click', {
   twice: mostly(false, true),
 });
 
-const fault = action('fault', {
+export const fault = action('fault', {
   on: words('write write write write read directory'),
   fault: words(
     'lost-reply lost-reply throttle error-before error-after hang hang-after ignored refused new-location',
@@ -111,7 +111,7 @@ const ask = action('ask', {
   followedBy: often([3, nothing], [1, click]),
 });
 
-const lag = action('lag', { ms: of(0, 3 * SECOND, 20 * SECOND, 60 * SECOND, 110 * SECOND, 110 * SECOND) });
+export const lag = action('lag', { ms: of(0, 3 * SECOND, 20 * SECOND, 60 * SECOND, 110 * SECOND, 110 * SECOND) });
 const keep = action('click', {
   verb: of('keep'),
   by: of('approver', 'approver', 'requester'),

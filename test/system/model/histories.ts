@@ -4,7 +4,15 @@ import { sql } from 'kysely';
 import { connectSqlite } from '../../../src/store/database/sqlite';
 import { migrate } from '../../../src/store/migrations/migrate';
 import { history } from './actions';
-import { Simulation } from './simulation';
+import { PolicySimulation } from './policy-simulation';
+import { tripHistory } from './trips/actions';
+import { TripSimulation } from './trips/trip-simulation';
+
+/** A history that names no family is one of policies. */
+const FAMILIES = {
+  policies: { history, Simulation: PolicySimulation },
+  trips: { history: tripHistory, Simulation: TripSimulation },
+};
 
 export class Player {
   /** How often each state of interest has come up. */
@@ -33,6 +41,7 @@ export class Player {
   async play(played: any, log?: (line: string) => void): Promise<Map<string, string>> {
     for (const table of this.tables) await sql`delete from ${sql.table(table)}`.execute(this.connection.db);
     const count = (state: string) => (this.reached[state] = (this.reached[state] ?? 0) + 1);
+    const { Simulation } = FAMILIES[played.family ?? 'policies'];
     return new Simulation(this.connection, count, log).play(played);
   }
 
@@ -45,10 +54,10 @@ export class Player {
 }
 
 /** Each history has a seed of its own, so that one can be replayed without those before it. */
-export const historyOf = (seed: number) => fc.sample(history, { seed, numRuns: 1, unbiased: true })[0];
+export const historyOf = (seed: number, family = 'policies') => fc.sample<any>(FAMILIES[family].history, { seed, numRuns: 1, unbiased: true })[0];
 
 const OPTIONAL =
-  'approvals selfApproval softDelete meeting followedBy at confirmWithin swapped twice rules'.split(' ');
+  'approvals selfApproval softDelete meeting followedBy at confirmWithin swapped twice rules lags from'.split(' ');
 
 /** With one action fewer, or one option. fast-check's own shrinking never drops the last action. */
 function* simplerThan(played: any) {

@@ -1,17 +1,13 @@
-// Plays one history against the real write path.
+// Plays one history against the real write path. Each family of histories brings its own tenant, actions and oracle.
 import { readSettings } from '../../../src/cli/settings';
-import { DAY, MINUTE, SECOND } from '../../../src/runtime/clock';
+import { MINUTE, SECOND } from '../../../src/runtime/clock';
 import { SAMPLE, Tenant } from '../../../src/sandbox';
 import { Records } from '../../../src/store/store';
 import { TestClock } from '../../support/clock';
 import { nextDueAt } from '../../support/due';
-import { POLICIES, valueOf } from './facts';
 import { type Commit, type Instance, startInstance } from './instance';
 import { Network } from './network';
-import { Oracle } from './oracle/oracle';
-import { reckon } from './oracle/reckoning';
-import { ask, click } from './people';
-import { editOutside, injectFault, setTrouble } from './surroundings';
+import { injectFault, setTrouble } from './surroundings';
 
 const { people, groups, tenantId } = SAMPLE;
 const STORE_AWAY = 'The store is away';
@@ -28,20 +24,17 @@ const SETTINGS = readSettings({
   LOG_LEVEL: 'error',
 });
 
-export class Simulation {
+export abstract class Simulation {
   readonly clock = new TestClock();
-  readonly tenant = new Tenant({ clock: this.clock, policies: POLICIES, signIns: false });
+  readonly tenant: Tenant;
   readonly network = new Network(this);
-  readonly oracle: Oracle;
-  /** Those whose Approve was refused for want of the role. */
-  readonly refused: string[] = [];
+  abstract readonly oracle: any;
+  /** The calls to Graph that the oracle is told of. */
+  abstract readonly watches: RegExp;
   /** The audit rows that requests have added so far. */
   readonly audited: any[] = [];
-  /** Each policy as it was when it was last deleted. */
-  readonly deleted = new Map<string, any>();
-  private readonly records: Records;
-  private instance!: Instance;
-  private focus = 0;
+  protected readonly records: Records;
+  protected instance!: Instance;
   private readonly slots = new Map<string, number>();
   private readonly instances: Instance[] = [];
   private interrupt?: { at: string | number; with: any };
@@ -49,22 +42,32 @@ export class Simulation {
   /** Former leaders that stand still in the middle of a round, and will go on when they are let. */
   private readonly frozen: (() => Promise<unknown>)[] = [];
   private round?: Promise<unknown>;
+  protected stopsInPassing = 8;
   /** The bot would take an error of the model's own for a fault of Graph or the store, so it is kept here. */
   private error?: unknown;
 
   constructor(
     private readonly connection,
-    reached: (state: string) => void,
+    policies: object[],
     private readonly log?: (line: string) => void,
   ) {
-    this.oracle = new Oracle(this.clock, reached);
+    this.tenant = new Tenant({ clock: this.clock, policies, signIns: false });
     this.records = new Records({ db: connection.db, tenantId });
   }
 
+  abstract readFailed(url: string): void;
+  /** `call` is a write as Graph received it. */
+  abstract written(call: any, about: any): void;
+  /** Carries out an action that only this family has. */
+  protected abstract act(action: any): unknown;
+  /** Has the bot read the tenant, if that is due. */
+  protected abstract refresh(): Promise<void>;
+  /** Lets time pass until everything should have ended, and judges what is left. */
+  protected abstract finish(): Promise<void>;
+
   /** Returns the promises that were broken, each with its first case. */
-  async play({ focus = 0, approvals = 1, selfApproval = false, softDelete = true, actions }) {
-    const { oracle, records } = this;
-    this.focus = focus;
+  async play({ approvals = 1, selfApproval = false, softDelete = true, actions }: any) {
+    const { oracle } = this;
     this.tenant.settings.softDelete = softDelete;
     oracle.rules = { approvals, selfApproval };
     oracle.helpdesk = people.helpdesk.id;
@@ -73,38 +76,19 @@ export class Simulation {
     await this.start();
     await this.refresh();
     for (const action of actions) await this.perform(action);
+    await this.finish();
 
-    // Faults that are still waiting get to meet the timers first.
-    await this.pass(40 * MINUTE, 14);
-    this.interrupt = undefined;
-    setTrouble(this, 'over');
-    await this.pass(3 * MINUTE, 8);
-    if (oracle.changes.some(({ by }) => !by)) await this.refresh();
-    await this.pass(3 * DAY, 200);
-
-    const audit = await records.audit.find({ since: 0 }, 10_000);
-    reckon(oracle, audit);
-    const refusals = audit.filter(({ event }) => event === 'refused').map(({ actor }) => actor.id);
-    oracle.must(
-      this.refused.every((id) => refusals.includes(id)),
-      'the audit trail holds every refusal',
-    );
     const errors = this.instances
       .flatMap((each) => each.errors)
       .filter((line) => line.includes('"stack"') && !line.includes(STORE_AWAY));
     oracle.must(errors.length === 0, 'the bot meets no internal error', errors);
     if (this.error) throw this.error;
-    this.tally();
-    return oracle.broken;
+    return oracle.broken as Map<string, string>;
   }
 
-  policyId(index: number): string {
-    const { oracle } = this;
-    const { id, displayName } = POLICIES[index < 0 ? this.focus : index] ?? POLICIES[1];
-    if (index === POLICIES.length) return oracle.changes.findLast(({ before }) => !before)?.id ?? id;
-    // One that has been created again goes by its new id.
-    const namesake = (each: string) => valueOf(oracle.current(each), 'displayName') === displayName;
-    return oracle.current(id) ? id : (oracle.ids.find(namesake) ?? id);
+  protected endTrouble() {
+    this.interrupt = undefined;
+    setTrouble(this, 'over');
   }
 
   trace(line: string) {
@@ -133,24 +117,21 @@ export class Simulation {
     const { oracle } = this;
     // Nothing that people do takes no time at all.
     this.clock.advance(50);
-    if (action.kind === 'ask') await ask(this, action);
-    else if (action.kind === 'click') await click(this, action);
-    else if (action.kind === 'outside') editOutside(this, action);
-    else if (action.kind === 'fault') injectFault(this, action);
+    if (action.kind === 'fault') injectFault(this, action);
     else if (action.kind === 'trouble') setTrouble(this, action.what);
     else if (action.kind === 'interrupt') this.interrupt = { ...action };
     else if (action.kind === 'pass') {
-      await this.pass(action.ms, 8);
+      await this.pass(action.ms, this.stopsInPassing);
       await this.refresh();
     } else if (action.kind === 'lag') {
       this.network.lag = action.ms;
       oracle.longestLag = Math.max(oracle.longestLag, action.ms);
-    } else {
+    } else if (action.kind === 'restart') {
       this.clock.advance(action.ms);
       if (action.rules?.approvals > oracle.rules.approvals) oracle.reached('restart with stricter rules');
       oracle.rules = { ...oracle.rules, ...action.rules };
       await this.start();
-    }
+    } else await this.act(action);
   }
 
   /** Runs the worker until nothing is due. Returns when the next thing is. */
@@ -172,16 +153,8 @@ export class Simulation {
     return this.clock.now();
   }
 
-  private async refresh() {
-    const { oracle, instance } = this;
-    if (!(await instance.mirror.refreshIfDue(MINUTE))) return;
-    const { problem, incomplete } = instance.mirror.latest.status;
-    const isBusy = [...oracle.runs.values()].some(({ status }) => status === 'applying');
-    if (!problem && !incomplete && !isBusy && !oracle.longestLag) oracle.exclusions.witnessed();
-  }
-
   /** Stops at each timer, though no more than `stops` times, and at ever longer gaps while the bot only retries. */
-  private async pass(ms: number, stops: number) {
+  protected async pass(ms: number, stops: number) {
     const { clock } = this;
     const until = clock.now() + ms;
     let next = await this.work();
@@ -258,16 +231,5 @@ export class Simulation {
       if (kind === 'freeze') this.frozen.push(async () => (resume(), round));
       this.abandon!();
     });
-  }
-
-  private tally() {
-    const { runs, reached } = this.oracle;
-    for (const { status, ends, at, steps } of runs.values()) {
-      reached(`${ends?.kind ?? (at ? 'scheduled' : 'request')} ${status}`);
-      for (const { claim, noted } of steps) {
-        if (claim === 'uncertain') reached('uncertain');
-        if (claim === 'applied' && noted.length > 1) reached('applied after a resend');
-      }
-    }
   }
 }

@@ -6,7 +6,7 @@ import { USERS } from './facts';
 const { people, groups, roles } = SAMPLE;
 const WRITE_PERMISSION = 'Policy.ReadWrite.ConditionalAccess';
 
-const toggled = (list: string[], id: string) =>
+export const toggled = (list: string[], id: string) =>
   list.includes(id) ? list.filter((each) => each !== id) : [...list, id];
 
 export function editOutside(sim, { edit, policy, user }) {
@@ -52,12 +52,25 @@ const REPLIES = {
   'new-location': failure(400, 'BadRequest', '1040: The named location does not exist.'),
 };
 
+const METHODS = {
+  write: ['POST', 'PATCH', 'DELETE'],
+  create: ['POST'],
+  'create-policy': ['POST'],
+  update: ['PATCH'],
+  delete: ['DELETE'],
+  read: ['GET'],
+  'read-locations': ['GET'],
+  directory: ['GET'],
+};
+const PATHS = { directory: /^\/users\//, 'create-policy': /Access\/policies$/, 'read-locations': /namedLocations/ };
+
 export function injectFault(sim, { on, fault, times }) {
   const isForWrites = ['ignored', 'refused', 'new-location'].includes(fault);
-  if (on !== 'write' && isForWrites) return;
+  const methods = METHODS[on];
+  if (methods.includes('GET') && isForWrites) return;
   sim.network.hangs = fault.startsWith('hang');
-  const path = on === 'directory' ? /^\/users\// : /conditionalAccess/;
-  for (const method of on === 'write' ? ['POST', 'PATCH', 'DELETE'] : ['GET'])
+  const path = PATHS[on] ?? /conditionalAccess/;
+  for (const method of methods)
     sim.tenant.inject({ method, path, times, fault: REPLIES[fault] ?? fault });
 }
 

@@ -1,4 +1,5 @@
 // Plays the rare histories, then SOAK_HISTORIES generated ones from SOAK_SEED on, in SOAK_PROCESSES processes.
+// They are of the family "policies", unless --trips is given.
 // A history that breaks a promise is shrunk, unless --no-shrink is given. Its JSON as an argument plays it alone.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
@@ -6,8 +7,9 @@ import { availableParallelism } from 'node:os';
 import { load } from './typescript.mjs';
 
 const { historyOf, Player } = load('../model/histories.ts');
-const { RARE_HISTORIES } = load('../model/rare-histories.ts');
 const options = process.argv.slice(2);
+const family = options.includes('--trips') ? 'trips' : 'policies';
+const { RARE_HISTORIES } = load(`../model/${family === 'trips' ? 'trips/' : ''}rare-histories.ts`);
 
 function setting(name, usual, least) {
   const value = Number(process.env[name] ?? usual);
@@ -15,7 +17,7 @@ function setting(name, usual, least) {
   throw new Error(`${name} must be a whole number, ${least} or more.`);
 }
 
-const total = setting('SOAK_HISTORIES', 100_000, 0);
+const total = setting('SOAK_HISTORIES', family === 'trips' ? 20_000 : 100_000, 0);
 const firstSeed = setting('SOAK_SEED', 1, 0);
 const processes = setting('SOAK_PROCESSES', availableParallelism(), 1);
 
@@ -46,7 +48,7 @@ async function playShare(share) {
   for (const { name, history } of share === 0 ? RARE_HISTORIES : [])
     if (!(await keepsPromises(player, `the rare history "${name}"`, history))) return undefined;
   for (let seed = firstSeed + share; seed < firstSeed + total; seed += processes)
-    if (!(await keepsPromises(player, `SOAK_SEED=${seed} SOAK_HISTORIES=1`, historyOf(seed))))
+    if (!(await keepsPromises(player, `SOAK_SEED=${seed} SOAK_HISTORIES=1`, historyOf(seed, family))))
       return undefined;
   return player.reached;
 }

@@ -1,0 +1,2 @@
+import type { RareHistory } from '../rare-histories';
+export const RARE_HISTORIES: RareHistory[] = [];
