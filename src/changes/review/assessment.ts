@@ -15,9 +15,11 @@ import { Guard } from '../guard';
 import { APPROVERS_UNCHECKED, conflictsOfInterest } from './beneficiaries';
 import { cautionsFor } from './cautions';
 import { requireSameGround } from './dependence';
+import { stillBlocking } from './still-blocking';
 import { requireWayBack } from './way-back';
 
-type Subject = Pick<ChangeRequest, 'plan' | 'requester'> & Partial<Pick<ChangeRequest, 'number' | 'progress'>>;
+type Subject = Pick<ChangeRequest, 'plan' | 'requester'> &
+  Partial<Pick<ChangeRequest, 'number' | 'progress'>>;
 
 /** Returns the warnings for its card, or refuses it. */
 export async function assess(
@@ -36,6 +38,8 @@ export async function assess(
     judge(core, subject, plan.steps, guard),
     conflictsOfInterest(core, withWhatItKeeps(plan), { ...account, ...requester }),
     cautionsFor(core, plan),
+    // A trip can start months after it was asked for.
+    plan.exclusion?.countries ? stillBlocking(core, plan.steps, plan.exclusion) : [],
   ]);
   return warnings.flat();
 }

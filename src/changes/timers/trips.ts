@@ -3,14 +3,32 @@ import { withUsersExcluded } from '../../policy/change/selectors';
 import { holdsPolicy } from '../../policy/content';
 import { same } from '../../policy/json';
 import { ENABLED } from '../../policy/policy';
-import { endOfGrant, endOfLease, excludes, grantOf, isTrip, lastGrantOf, leasesOn, type Lease } from '../../request/lease/lease';
+import {
+  endOfGrant,
+  endOfLease,
+  excludes,
+  grantOf,
+  isTrip,
+  lastGrantOf,
+  leasesOn,
+  mayHaveEntry,
+  type Lease,
+} from '../../request/lease/lease';
 import { Outdated } from '../../request/refusals';
 import type { ChangeRequest, Step } from '../../request/request';
 import { unneeded } from '../../request/steps/aim';
 import { changesUnderTrip, updateStep } from '../../request/steps/build';
 import type { Move } from '../../request/steps/moves';
-import { setbacksOf } from '../../request/steps/progress';
-import { fenceTasks, isBreached, isFenced, isTooWide, spentFences, taskKeyOf } from '../../request/trip/tasks';
+import { LONGEST_LAG } from '../../request/steps/outcome';
+import { setbacksOf, writesInDoubt } from '../../request/steps/progress';
+import {
+  fenceTasks,
+  isBreached,
+  isFenced,
+  isTooWide,
+  spentFences,
+  taskKeyOf,
+} from '../../request/trip/tasks';
 import { cutShort, startTask } from '../../request/trip/tending';
 import { amend } from '../amend';
 import type { Core } from '../core';
@@ -19,6 +37,13 @@ import { objectIn, type Reading } from '../kinds/adapter';
 
 const runFor = (runs: readonly ChangeRequest[], key: string): ChangeRequest | undefined =>
   runs.find(({ plan }) => plan.ends?.task === key);
+
+/** It is overdue, and has been sent three times or has had as long as a write may take to show. */
+function isStuck({ createdAt, progress: { alertedAt, outcomes } }: ChangeRequest, now: number): boolean {
+  return (
+    alertedAt !== undefined && (outcomes.some(({ sends }) => sends > 2) || now > createdAt + LONGEST_LAG)
+  );
+}
 
 /** Returns whether there was anything to do. */
 export async function tendFences(core: Core): Promise<boolean> {
@@ -32,8 +57,9 @@ export async function tendFences(core: Core): Promise<boolean> {
   const faultOf = (lease: Lease): string | undefined => {
     if (isBreached(held, lease)) return 'Its fence has been edited or deleted outside the bot.';
     const run = runFor(runs, taskKeyOf(lease));
-    const isRefused = run?.progress.alertedAt && run.progress.outcomes.some(({ sends }) => sends > 2);
-    return isRefused && isTooWide(held, lease, now) ? `Its fence could not be narrowed. ${setbacksOf(run).join(' ')}` : undefined;
+    return run && isStuck(run, now) && isTooWide(held, lease, now)
+      ? `Its fence could not be narrowed. ${setbacksOf(run).join(' ')}`
+      : undefined;
   };
   for (const seen of trips) {
     const fault = faultOf(seen);
@@ -46,7 +72,11 @@ export async function tendFences(core: Core): Promise<boolean> {
 
   const [spent] = spentFences(held);
   if (spent)
-    await amend(core, spent.request, ({ timers }) => (timers.fences = timers.fences.filter(({ id }) => id !== spent.id)));
+    await amend(
+      core,
+      spent.request,
+      ({ timers }) => (timers.fences = timers.fences.filter(({ id }) => id !== spent.id)),
+    );
   // One at a time, so that each is worked out from what the last has left.
   const task = tasks.find(({ key }) => !runFor(runs, key));
   const isBusy = runs.some(({ plan, dueAt }) => plan.ends?.task && (dueAt ?? Infinity) <= now);
@@ -67,7 +97,8 @@ export async function aimFence(
   guard: Guard,
 ): Promise<{ step: Step } | Move> {
   await tenant.mirror.sync();
-  const { step } = fenceTasks(tenant.mirror.latest, clock.now()).find(({ key }) => key === run.plan.ends?.task) ?? {};
+  const { step } =
+    fenceTasks(tenant.mirror.latest, clock.now()).find(({ key }) => key === run.plan.ends?.task) ?? {};
   const read = objectIn(reading, planned.policyId)?.policy ?? null;
   if (step?.policyId !== planned.policyId || !same([step.before, step.after], [read, planned.after]))
     return { ...unneeded('The trips have changed since.'), calledOff: true };
@@ -92,7 +123,7 @@ export async function aimTrip(
   await tenant.mirror.sync();
   const [held, now] = [tenant.mirror.latest, clock.now()];
   const lease = leasesOn(held.leases, current.id).find(({ user }) => user.id === userId);
-  if (lease ? !isTrip(lease) : excludes(current.policy, userId))
+  if (lease && mayHaveEntry(lease) ? !isTrip(lease) : excludes(current.policy, userId))
     throw new Outdated(`${name} has been excluded from the policy since this was planned.`);
   if (!progress.outcomes[plan.steps.indexOf(planned)]?.fencing) {
     return lease && endOfLease(lease) <= now
@@ -101,8 +132,16 @@ export async function aimTrip(
   }
   const grant = lease && grantOf(lease, number);
   if (!grant || endOfGrant(grant) <= now)
-    return { state: 'failed', detail: `Nothing was opened. ${grant?.cutShort ?? 'The trip ended before its fence was up.'}` };
-  if (isFenced(held, lease, now)) return { step: updateStep(current, withUsersExcluded(current.policy, [userId])) };
+    return {
+      state: 'failed',
+      detail: `Nothing was opened. ${grant?.cutShort ?? 'The trip ended before its fence was up.'}`,
+    };
   const run = runFor(await store.requests.withStatus(['applying']), taskKeyOf(lease));
-  return { state: 'waiting', pause: ['Nothing opens until its fence is up.', ...(run ? setbacksOf(run) : [])].join(' ') };
+  // A write in doubt may have put the person in a second fence, which would keep the country shut.
+  if (isFenced(held, lease, now) && !(run && writesInDoubt(run, now).length))
+    return { step: updateStep(current, withUsersExcluded(current.policy, [userId])) };
+  return {
+    state: 'waiting',
+    pause: ['Nothing opens until its fence is up.', ...(run ? setbacksOf(run) : [])].join(' '),
+  };
 }

@@ -67,7 +67,11 @@ export const whatif: Command = {
       : undefined;
     const sides = sidesOf(snapshot, request ? stepsOf(request).map(({ step }) => step) : []);
     const names = await tenant.names.of(
-      ...sides.after.policies.map(({ displayName, state, grantControls }) => ({ displayName, state, grantControls })),
+      ...sides.after.policies.map(({ displayName, state, grantControls }) => ({
+        displayName,
+        state,
+        grantControls,
+      })),
     );
     const judge = ({ policies, locations }: PolicySet): Judgement => ({
       ...whatIf(policies, locations, scenario, names),

@@ -31,7 +31,12 @@ function afterRun(ledger: Ledger, lease: Lease, { state, lasting }: Outcome): vo
 }
 
 /** The lease is there whenever the entry may be, and a trip's from when its fence is to go up. */
-function grant(ledger: Ledger, { user, end, countries }: Exclusion, policyId: string, outcome: Outcome): void {
+function grant(
+  ledger: Ledger,
+  { user, end, countries }: Exclusion,
+  policyId: string,
+  outcome: Outcome,
+): void {
   const { request, now, timers } = ledger;
   const { number, plan, requester } = request;
   let lease = leasesOn(ledger.leases, policyId).find((each) => each.user.id === user.id);
@@ -55,13 +60,19 @@ function grant(ledger: Ledger, { user, end, countries }: Exclusion, policyId: st
       countries,
     });
   }
+  for (const own of lease.grants)
+    if (own.request === number) own.fencing = !mayHaveLanded(outcome) || undefined;
   lease.seen ||= outcome.state === 'applied';
   const summary = `The exclusion of ${user.name} ends at ${sayTime(endOfLease(lease), plan.zone)}, under the approval of request #${lastGrantOf(lease).request}`;
   if (isFinal(outcome)) ledger.audit('scheduled', summary, { request: lease.number });
 }
 
 /** A plain exclusion opens every country and a trip only some, so one entry cannot stand for both. */
-export function requireOneKindOfLease({ user, countries }: Exclusion, steps: readonly Step[], open: readonly Lease[]): void {
+export function requireOneKindOfLease(
+  { user, countries }: Exclusion,
+  steps: readonly Step[],
+  open: readonly Lease[],
+): void {
   for (const step of steps) {
     const lease = leasesOn(open, step.policyId).find((each) => each.user.id === user.id);
     if (!lease || isTrip(lease) === Boolean(countries)) continue;

@@ -18,6 +18,8 @@ export interface Grant {
   lapsed?: boolean;
   /** It is a trip to these countries. The grants of one lease are all trips, or none is. */
   countries?: string[];
+  /** That trip waits for its fence, and has written no entry. */
+  fencing?: boolean;
   /** Why the bot ended that trip early. */
   cutShort?: string;
 }
@@ -57,9 +59,16 @@ export function isTrip({ grants }: Lease): boolean {
   return grants.some(({ countries }) => countries);
 }
 
+/** Whether an entry for its person can be its own. Until then one is somebody else's, and stays. */
+export function mayHaveEntry({ grants, seen }: Lease): boolean {
+  return seen || grants.some(({ fencing }) => !fencing);
+}
+
 /** Where its trips let the person in at that time. */
 export function countriesAt({ grants }: Lease, at: number): string[] {
-  return [...new Set(grants.flatMap((grant) => (endOfGrant(grant) > at ? (grant.countries ?? []) : [])))].sort();
+  return [
+    ...new Set(grants.flatMap((grant) => (endOfGrant(grant) > at ? (grant.countries ?? []) : []))),
+  ].sort();
 }
 
 /** A grant with those that extend it. Trips to other countries begin and end by themselves. */
@@ -73,7 +82,7 @@ export function nextFor(
   held: { policy: Content; deleted: boolean } | undefined,
   now: number,
 ): 'removed' | 'lapse' | 'end' | 'remind' | undefined {
-  if (lease.ending || lease.run || !held) return undefined;
+  if (lease.ending || lease.run || !held || !mayHaveEntry(lease)) return undefined;
   if (lease.seen && !excludes(held.policy, lease.user.id)) return 'removed';
   if (lease.grants.some(({ keepBy = Infinity }) => keepBy <= now)) return 'lapse';
   if (held.deleted) return undefined;
@@ -92,7 +101,10 @@ export function leasesOn(leases: readonly Lease[], policyId: string | null): Lea
 
 /** What the policy says for good. */
 export function withoutLeased<T extends Content>({ id, policy }: Saved<T>, open: readonly Lease[]): T {
-  return withoutEntries(policy, leasesOn(open, id).map(({ user }) => user.id));
+  return withoutEntries(
+    policy,
+    leasesOn(open, id).map(({ user }) => user.id),
+  );
 }
 
 export function withoutEntries<T extends Content | null>(content: T, userIds: readonly string[]): T {

@@ -40,6 +40,8 @@ export function followInProbations(
   const effect = plan.ends ? 'none' : effectOf({ effect: effectOfStep(step) }, plan);
 
   if (effect === 'joins' && mayHaveLanded(outcome)) {
+    // A step that only took out a temporary entry was sent with no rollback, and gets none once that lease has ended.
+    if (!ledger.probation && outcome.state !== 'sent') return;
     const temporary = temporaryIn(planned, ledger.leases, plan.exclusion);
     const probation = probationToJoin(ledger, holder);
     const fresh = { kind: kindOf(step), id, preview: step.preview, baseline: step.before, written: [] };
@@ -67,7 +69,12 @@ function followTimer(
 ): void {
   if (object.run === run) return takeOut(probation, object);
   for (const { request, state } of lasting.length ? [...object.written] : [])
-    object.written.push({ request, state: ifPolicy(state, (policy) => withExcludedAsIn(policy, lasting, isPolicy(sent.after) ? sent.after : null)) });
+    object.written.push({
+      request,
+      state: ifPolicy(state, (policy) =>
+        withExcludedAsIn(policy, lasting, isPolicy(sent.after) ? sent.after : null),
+      ),
+    });
 }
 
 /** The request's own probation, having taken in the one that its object is in. None if it has been kept. */

@@ -18,6 +18,8 @@ export interface Fence {
   of?: string;
   /** The trip that it was first made for. */
   request: number;
+  /** The travellers that a write in doubt takes out of it, or whom its delete leaves bare. Graph may still show them. */
+  leaving?: string[];
 }
 
 /** The tenant and the timers, as the mirror has them. */
@@ -48,6 +50,17 @@ export function liveIn(held: Held, id: string): Saved<Content> | undefined {
   return entry?.deleted ? undefined : entry;
 }
 
+/** The policy that a fence follows. One that is off or deleted may hold what nobody agreed to enforce. */
+export function followed(held: Held, policyId: string): Policy | undefined {
+  const saved = liveIn(held, policyId);
+  return holdsPolicy(saved) && saved.policy.state === ENABLED ? saved.policy : undefined;
+}
+
+/** Whether this is a fence that only repeats an enabled policy. One that has outlasted its policy blocks in its own right. */
+export function isCopy(held: Held, id: string): boolean {
+  return held.fences.some((fence) => fence.id === id && fence.of && followed(held, fence.of));
+}
+
 /** A country is found as the policy finds it, or a VPN there would open the place where somebody really is. */
 export function destinationFor(held: Held, policy: Policy, country: string, request: number): Location {
   const byGps = placesIn(policy).some((id) => held.entry(id)?.policy.countryLookupMethod === BY_GPS);
@@ -55,19 +68,33 @@ export function destinationFor(held: Held, policy: Policy, country: string, requ
 }
 
 /** With the person excluded from the policy, this does to them what it did, everywhere but in these locations. */
-export function fenceFor(policy: Policy, userId: string, locationIds: readonly string[], displayName = ''): Policy {
+export function fenceFor(
+  policy: Policy,
+  userId: string,
+  locationIds: readonly string[],
+  displayName = '',
+): Policy {
   const [included = [], excluded = []] = ['include', 'exclude'].map((side) =>
     listAt(policy, `conditions.locations.${side}Locations`),
   );
-  const narrowed = withValue(withValue(policy, 'conditions.clientApplications', undefined), 'conditions.users', {
-    includeUsers: [userId],
-  });
+  const narrowed = withValue(
+    withValue(policy, 'conditions.clientApplications', undefined),
+    'conditions.users',
+    {
+      includeUsers: [userId],
+    },
+  );
   const places = {
     includeLocations: included.length ? included : ['All'],
     excludeLocations: [...excluded, ...locationIds],
   };
   return asKept(
-    normalise({ ...withValue(narrowed, 'conditions.locations', places), displayName, description: undefined, state: ENABLED }),
+    normalise({
+      ...withValue(narrowed, 'conditions.locations', places),
+      displayName,
+      description: undefined,
+      state: ENABLED,
+    }),
   );
 }
 

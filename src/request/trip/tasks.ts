@@ -2,14 +2,14 @@
 // A person joins their new fence before they leave the old one, and leaves the last one after their lease has ended.
 import { holdsPolicy } from '../../policy/content';
 import { uses } from '../../policy/location/uses';
-import { ENABLED, type Policy } from '../../policy/policy';
-import { countriesAt, excludes, isTrip, lastGrantOf, type Lease } from '../lease/lease';
+import { countriesAt, excludes, isTrip, lastGrantOf, mayHaveEntry, type Lease } from '../lease/lease';
 import type { Step } from '../request';
 import { createStep, deleteStep, updateStep } from '../steps/build';
 import {
   destinationFor,
   fenceFor,
   fencesAround,
+  followed,
   isSound,
   liveIn,
   nameOfFence,
@@ -43,15 +43,9 @@ export function fenceTasks(held: Held, now: number): Task[] {
   return [...builds, ...sweeps];
 }
 
-/** The policy that a lease's fence follows. One that is off or deleted may hold what nobody agreed to enforce. */
-function followed(held: Held, { policyId }: Lease): Policy | undefined {
-  const saved = liveIn(held, policyId);
-  return holdsPolicy(saved) && saved.policy.state === ENABLED ? saved.policy : undefined;
-}
-
-/** The fence that the person should be in and is in, or else the next step towards that. */
+/** The fence that the person should be in and is in, or else the next step towards that, unless that has to wait. */
 function wantedFor(held: Held, lease: Lease, now: number): { fence?: Fence; step?: Step } {
-  const [policy, countries] = [followed(held, lease), countriesAt(lease, now)];
+  const [policy, countries] = [followed(held, lease.policyId), countriesAt(lease, now)];
   if (!policy || countries.length === 0) return {};
   const { request } = lastGrantOf(lease);
   const ids: string[] = [];
@@ -65,6 +59,7 @@ function wantedFor(held: Held, lease: Lease, now: number): { fence?: Fence; step
   const fence = soundLike(held, wanted, lease.policyId);
   const saved = fence && liveIn(held, fence.id);
   if (!holdsPolicy(saved)) return { step: createStep(wanted) };
+  if (fence?.leaving?.includes(lease.user.id)) return {};
   const travellers = travellersIn(saved.policy);
   if (travellers.includes(lease.user.id)) return { fence };
   return { step: updateStep(saved, withTravellers(saved.policy, [...travellers, lease.user.id])) };
@@ -78,17 +73,25 @@ export function isFenced(held: Held, lease: Lease, now: number): boolean {
 /** Somebody has edited or removed what the person's exclusion relies on. */
 export function isBreached(held: Held, lease: Lease): boolean {
   const around = fencesAround(held, lease);
-  const isOut = lease.seen || excludes(liveIn(held, lease.policyId)?.policy ?? null, lease.user.id);
+  const isOut =
+    lease.seen ||
+    (mayHaveEntry(lease) && excludes(liveIn(held, lease.policyId)?.policy ?? null, lease.user.id));
   return around.some((fence) => !isSound(held, fence)) || (isOut && around.length === 0);
 }
 
 /** Whether the fences that the person is in let through more than the policy and their trips now do. */
 export function isTooWide(held: Held, lease: Lease, now: number): boolean {
-  const policy = followed(held, lease);
+  const policy = followed(held, lease.policyId);
   const isTight = (fence: Fence): boolean => {
     const opened = openedBy(held, fence);
-    const own = { ...lease, grants: [{ ...lastGrantOf(lease), endsAt: Infinity, keepBy: undefined, countries: opened }] };
-    return opened.every((country) => countriesAt(lease, now).includes(country)) && wantedFor(held, own, now).fence === fence;
+    const own = {
+      ...lease,
+      grants: [{ ...lastGrantOf(lease), endsAt: Infinity, keepBy: undefined, countries: opened }],
+    };
+    return (
+      opened.every((country) => countriesAt(lease, now).includes(country)) &&
+      wantedFor(held, own, now).fence === fence
+    );
   };
   return lease.seen && policy !== undefined && !fencesAround(held, lease).some(isTight);
 }
@@ -114,8 +117,13 @@ function sweepLocation(held: Held, fence: Fence, now: number): Step | undefined 
   const saved = liveIn(held, fence.id);
   if (!saved || held.policies.some(({ policy }) => uses(policy, fence.id, false))) return undefined;
   const isWanted = held.leases.some((lease) => {
-    const policy = followed(held, lease);
-    return policy && countriesAt(lease, now).some((country) => soundLike(held, destinationFor(held, policy, country, 0)) === fence);
+    const policy = followed(held, lease.policyId);
+    return (
+      policy &&
+      countriesAt(lease, now).some(
+        (country) => soundLike(held, destinationFor(held, policy, country, 0)) === fence,
+      )
+    );
   });
   return isWanted ? undefined : deleteStep(saved);
 }
@@ -123,6 +131,8 @@ function sweepLocation(held: Held, fence: Fence, now: number): Step | undefined 
 /** Those that are gone. A location stays known while a fence names it, since that fence is unsound without it. */
 export function spentFences(held: Held): Fence[] {
   const isNamed = ({ id }: Fence): boolean =>
-    held.policies.some((saved) => held.fences.some((fence) => fence.id === saved.id) && uses(saved.policy, id, false));
+    held.policies.some(
+      (saved) => held.fences.some((fence) => fence.id === saved.id) && uses(saved.policy, id, false),
+    );
   return held.fences.filter((fence) => held.entry(fence.id)?.deleted && !isNamed(fence));
 }

@@ -111,7 +111,9 @@ const ask = action('ask', {
   followedBy: often([3, nothing], [1, click]),
 });
 
-export const lag = action('lag', { ms: of(0, 3 * SECOND, 20 * SECOND, 60 * SECOND, 110 * SECOND, 110 * SECOND) });
+export const lag = action('lag', {
+  ms: of(0, 3 * SECOND, 20 * SECOND, 60 * SECOND, 110 * SECOND, 110 * SECOND),
+});
 const keep = action('click', {
   verb: of('keep'),
   by: of('approver', 'approver', 'requester'),

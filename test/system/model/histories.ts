@@ -54,10 +54,13 @@ export class Player {
 }
 
 /** Each history has a seed of its own, so that one can be replayed without those before it. */
-export const historyOf = (seed: number, family = 'policies') => fc.sample<any>(FAMILIES[family].history, { seed, numRuns: 1, unbiased: true })[0];
+export const historyOf = (seed: number, family = 'policies') =>
+  fc.sample<any>(FAMILIES[family].history, { seed, numRuns: 1, unbiased: true })[0];
 
 const OPTIONAL =
-  'approvals selfApproval softDelete meeting followedBy at confirmWithin swapped twice rules lags from'.split(' ');
+  'approvals selfApproval softDelete meeting followedBy at confirmWithin swapped twice rules lags from'.split(
+    ' ',
+  );
 
 /** With one action fewer, or one option. fast-check's own shrinking never drops the last action. */
 function* simplerThan(played: any) {

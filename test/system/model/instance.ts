@@ -8,7 +8,13 @@ import { Store } from '../../../src/store/store';
 
 const templates = loadTemplates();
 const address = { place: 'channel', personal: false, reference: {} };
-const place: any = { address, whole: address, zone: 'UTC', progress: async () => undefined, attachments: async () => [] };
+const place: any = {
+  address,
+  whole: address,
+  zone: 'UTC',
+  progress: async () => undefined,
+  attachments: async () => [],
+};
 
 export type Instance = Awaited<ReturnType<typeof startInstance>>;
 

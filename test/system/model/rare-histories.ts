@@ -13,10 +13,10 @@ const exclude = (minutes: number, more = {}) => ask({ kind: 'exclude', minutes }
 const unlessKept = (minutes: number) => ({ confirmWithin: minutes });
 const meeting = (at: string | number, what: object) => ({ meeting: { kind: 'interrupt', at, with: what } });
 const portal = (edit: string) => ({ kind: 'outside', edit, policy: -1, user: 1 });
-const pass = (ms: number) => ({ kind: 'pass', ms });
+export const pass = (ms: number) => ({ kind: 'pass', ms });
 const fault = (fault: string, times = 1) => ({ kind: 'fault', on: 'write', fault, times });
 const trouble = (what: string) => ({ kind: 'trouble', what });
-const lag = (ms: number) => ({ kind: 'lag', ms });
+export const lag = (ms: number) => ({ kind: 'lag', ms });
 const click = (verb: string, by: string, recent = 0) => ({
   kind: 'click',
   verb,
@@ -33,7 +33,7 @@ export interface RareHistory {
   history: object;
 }
 
-const rare = (name: string, reaches: string[], actions: object[], more = {}): RareHistory => ({
+export const rare = (name: string, reaches: string[], actions: object[], more = {}): RareHistory => ({
   name,
   reaches,
   history: { actions, ...more },

@@ -62,7 +62,11 @@ const METHODS = {
   'read-locations': ['GET'],
   directory: ['GET'],
 };
-const PATHS = { directory: /^\/users\//, 'create-policy': /Access\/policies$/, 'read-locations': /namedLocations/ };
+const PATHS = {
+  directory: /^\/users\//,
+  'create-policy': /Access\/policies$/,
+  'read-locations': /namedLocations/,
+};
 
 export function injectFault(sim, { on, fault, times }) {
   const isForWrites = ['ignored', 'refused', 'new-location'].includes(fault);
@@ -70,8 +74,7 @@ export function injectFault(sim, { on, fault, times }) {
   if (methods.includes('GET') && isForWrites) return;
   sim.network.hangs = fault.startsWith('hang');
   const path = PATHS[on] ?? /conditionalAccess/;
-  for (const method of methods)
-    sim.tenant.inject({ method, path, times, fault: REPLIES[fault] ?? fault });
+  for (const method of methods) sim.tenant.inject({ method, path, times, fault: REPLIES[fault] ?? fault });
 }
 
 export function setTrouble(sim, what: string) {

@@ -1,5 +1,5 @@
 // Shows that the model can fail: removes one check at a time from a copy of the code, and expects a broken promise.
-// Names given as arguments choose among the checks.
+// Names given as arguments choose among the checks, as do --policies and --trips.
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -94,27 +94,70 @@ const MUTATIONS = {
   ],
 };
 
+/** The same, for the histories of trips and locations. */
+const TRIP_MUTATIONS = {
+  'changes/timers/trips': [
+    ['fence-before-exclusion', 'isFenced(held, lease, now) && ', ''],
+    ['fence-in-doubt', 'run && writesInDoubt(run, now).length', 'false'],
+    ['cannot-narrow', 'run && isStuck(run, now) &&', 'false &&'],
+    ['tampered-fence', 'if (isBreached(held, lease))', 'if (false)'],
+  ],
+  'request/trip/tasks': [
+    ['exclusion-ends-before-fence', 'liveIn(held, lease.policyId) !== undefined || ', ''],
+    ['leaving-fence', 'fence?.leaving?.includes(lease.user.id)', 'false'],
+    [
+      'new-fence-before-old',
+      '(wantedFor(held, lease, now).fence ?? fence) === fence',
+      '(wantedFor(held, lease, now).step ?? wantedFor(held, lease, now).fence ?? fence) === fence',
+    ],
+    ['one-fence', ' && fencesAround(held, lease).length === 1', ''],
+    ['leave-shared-fence', 'return mayEdit ?', 'return false ?'],
+    ['sweep-locations', 'return isWanted ?', 'return true ?'],
+  ],
+  'request/trip/fence': [
+    ['only-the-traveller', 'includeUsers: [userId]', "includeUsers: [userId, 'All']"],
+    ['home-stays-open', '[...excluded, ...locationIds]', '[...locationIds]'],
+    [
+      'fence-follows-policy',
+      'fence.of === of && fence.body === body',
+      'fence.of === of && (of || fence.body === body)',
+    ],
+    ['tampered-location', '|| isSound(held, each)', '|| true'],
+    ['fence-without-policy', ' && followed(held, fence.of)', ''],
+  ],
+  'request/probation/arming': [['empty-probation', "!ledger.probation && outcome.state !== 'sent'", 'false']],
+  'request/lease/lease': [['entry-of-the-portal', 'grants.some(({ fencing }) => !fencing)', 'true']],
+  'changes/review/assessment': [['still-blocking', 'plan.exclusion?.countries ?', 'false ?']],
+  'changes/review/dependence': [
+    ['stale-dependency', 'if (changed.length)', 'if (false)'],
+    ['dependency-on-probation', 'if (first)', 'if (false)'],
+  ],
+};
+
 const root = resolve(import.meta.dirname, '../../..');
 const copy = mkdtempSync(join(tmpdir(), 'portcullis-mutations-'));
 const chosen = process.argv.slice(2);
-const all = Object.entries(MUTATIONS).flatMap(([file, checks]) => checks.map((check) => [file, ...check]));
-const mutations = all.filter(([, name]) => chosen.length === 0 || chosen.includes(name));
+const listed = (table, family) =>
+  Object.entries(table).flatMap(([file, checks]) => checks.map((check) => [file, ...check, family]));
+const mutations = [...listed(MUTATIONS, '--policies'), ...listed(TRIP_MUTATIONS, '--trips')].filter(
+  ([, name, , , family]) => chosen.length === 0 || chosen.includes(name) || chosen.includes(family),
+);
 
-const play = (argument) =>
-  spawnSync(process.execPath, ['test/system/soak/histories.mjs', argument], {
+const play = (...options) =>
+  spawnSync(process.execPath, ['test/system/soak/histories.mjs', ...options], {
     cwd: copy,
     env: { SOAK_HISTORIES: '3000', ...process.env, SOAK_SEED: '1', SOAK_PROCESSES: '1' },
     encoding: 'utf8',
   });
 
 /** Returns how the model noticed, if it did. */
-function tryWithout(file, name, check, replacement) {
+function tryWithout(file, name, check, replacement, family) {
   const path = join(copy, 'src', `${file}.ts`);
   const source = readFileSync(path, 'utf8');
   if (source.split(check).length !== 2)
     throw new Error(`${name}: src/${file}.ts no longer has "${check}" exactly once.`);
   writeFileSync(path, source.replace(check, replacement));
-  const { stderr } = play('--no-shrink');
+  const { stderr } = play('--no-shrink', family);
   writeFileSync(path, source);
 
   // Code that no longer loads or that throws proves nothing, nor does a history that fails with the check in place.

@@ -43,7 +43,12 @@ const block = (index: number, displayName: string, users: object, places: object
   grantControls: { operator: 'OR', builtInControls: ['block'] },
 });
 export const POLICIES = {
-  allow: block(0, 'Allow list', { includeUsers: ['All'] }, { includeLocations: ['All'], excludeLocations: [HOME] }),
+  allow: block(
+    0,
+    'Allow list',
+    { includeUsers: ['All'] },
+    { includeLocations: ['All'], excludeLocations: [HOME] },
+  ),
   deny: block(1, 'Deny list', { includeGroups: [groups.sales] }, { includeLocations: [DENIED.id] }),
 };
 
@@ -83,5 +88,7 @@ export function bars(policy: any, { country, client }: Place, objects: Objects) 
 export function meaningOf(policy: any, objects: Objects): string {
   const whom = PEOPLE.flatMap((person, index) => (covers(policy, person, []) ? index : []));
   const where = whom.length ? PLACES.filter((place) => bars(policy, place, objects)) : [];
-  return where.length ? `${whom.join('')}: ${where.map(({ country, client }) => country + client[0]).join(' ')}` : '';
+  return where.length
+    ? `${whom.join('')}: ${where.map(({ country, client }) => country + client[0]).join(' ')}`
+    : '';
 }

@@ -25,7 +25,11 @@ const locationEdit = action('location', {
 const tampering = action('fence', { edit: words('off delete person country rename place-rename'), recent });
 const outside = action('outside', { change: often([3, policyEdit], [2, locationEdit], [2, tampering]) });
 
-const click = action('click', { verb: words('end end end end extend extend cancel keep approve approve replan'), recent, minutes });
+const click = action('click', {
+  verb: words('end end end end extend extend cancel keep approve approve replan'),
+  recent,
+  minutes,
+});
 
 const refusals = action('fault', {
   on: words('create create-policy create-policy update delete read-locations'),
@@ -35,7 +39,13 @@ const refusals = action('fault', {
 
 const interrupt = action('interrupt', {
   at: often<string | number>([1, of('before-write', 'after-write')], [3, fc.integer({ min: 1, max: 60 })]),
-  with: often([4, action('crash')], [3, action('freeze')], [1, action('store-fails')], [2, outside], [3, click]),
+  with: often(
+    [4, action('crash')],
+    [3, action('freeze')],
+    [1, action('store-fails')],
+    [2, outside],
+    [3, click],
+  ),
 });
 
 const restart = action('restart', { ms: of(0, MINUTE, 15 * MINUTE, 3 * HOUR) });
@@ -47,7 +57,7 @@ const asking = (change: fc.Arbitrary<any>, confirmWithin: fc.Arbitrary<number>) 
     confirmWithin,
     at: often([5, of(0)], [1, of(5, 20)]),
     upTo: often([6, of('worked')], [1, of('asked')], [1, of('approved')]),
-    meeting: often([5, nothing], [2, mishap]),
+    meeting: often([9, nothing], [5, mishap]),
   });
 
 const travel = asking(
@@ -76,6 +86,13 @@ const change = asking(
 
 const pass = action('pass', { ms: of(2 * SECOND, MINUTE, 4 * MINUTE, 7 * MINUTE, 18 * MINUTE, HOUR) });
 const anything = often([6, travel], [5, change], [4, pass], [4, click], [2, outside], [2, mishap]);
+/** A trip that begins as another ends, while the writes of that end may not show yet. */
+const backToBack = fc.tuple(
+  action('click', { verb: of('end'), recent }),
+  often([2, lag], [2, fault], [1, interrupt]),
+  action('pass', { ms: of(0, 5 * SECOND, 25 * SECOND, 70 * SECOND, 2 * MINUTE) }),
+  travel,
+);
 const some = (each: fc.Arbitrary<any>, minLength: number, maxLength: number) =>
   fc.array(each, { minLength, maxLength, size: 'max' });
 
@@ -87,7 +104,7 @@ export const tripHistory = fc.record(
     /** In seconds: before a new location can be named, before it can be edited, and before a used one can be deleted. */
     lags: often([3, nothing], [1, fc.tuple(of(0, 20, 90), of(0, 30), of(0, 60))]),
     actions: often(
-      [4, fc.tuple(travel, some(anything, 1, 7)).map((parts) => parts.flat())],
+      [4, fc.tuple(travel, some(often([9, anything], [1, backToBack]), 1, 6)).map((parts) => parts.flat(2))],
       // Changes that wait for each other, to locations and the policies that use them.
       [1, some(often([8, change], [3, click], [2, pass], [1, outside]), 2, 7)],
     ),

@@ -20,7 +20,9 @@ function patchFor({ state, displayName, conditions }: any, { edit, person }: any
     clients: { conditions: { clientAppTypes: clientAppTypes.includes('all') ? ['browser'] : ['all'] } },
     location: { conditions: { locations: { ...locations, [list]: toggled(locations[list], SPARE.id) } } },
     audience: { conditions: { users: audience } },
-    entry: { conditions: { users: { excludeUsers: toggled(users.excludeUsers, TRAVELLERS[person ?? 0].id) } } },
+    entry: {
+      conditions: { users: { excludeUsers: toggled(users.excludeUsers, TRAVELLERS[person ?? 0].id) } },
+    },
   }[edit];
 }
 
@@ -49,8 +51,12 @@ function fileWith(country: string) {
   const locations = { includeLocations: [FILE_LOCATION] };
   const type = '#microsoft.graph.countryNamedLocation';
   return JSON.stringify({
-    value: [{ displayName: 'Imported', state: 'enabled', conditions: { ...conditions, locations }, grantControls }],
-    namedLocations: [{ id: FILE_LOCATION, '@odata.type': type, displayName: 'From a file', countriesAndRegions: [country] }],
+    value: [
+      { displayName: 'Imported', state: 'enabled', conditions: { ...conditions, locations }, grantControls },
+    ],
+    namedLocations: [
+      { id: FILE_LOCATION, '@odata.type': type, displayName: 'From a file', countriesAndRegions: [country] },
+    ],
   });
 }
 
@@ -63,7 +69,8 @@ function commandFor(sim, change: any, at: number): string {
     exclude: () => `exclude ${whose} ${end}`,
     policy: () => policyCommand(sim, change),
     location: () => locationCommand(sim, change),
-    undo: () => `undo ${recent(sim, change.recent, ({ grant, startedAt }) => !grant && startedAt)?.number ?? 1}`,
+    undo: () =>
+      `undo ${recent(sim, change.recent, ({ grant, startedAt }) => !grant && startedAt)?.number ?? 1}`,
     restore: () => `restore ${sim.policyId(change.policy)}`,
     create: () => `location create "New ${change.country}" --country ${change.country}`,
     import: () => `import ${fileWith(change.country)}`,
@@ -92,7 +99,9 @@ async function press(sim, { number, digest }: Card, verb: string, person) {
 const cardOf = (sim, { view }): Card | undefined => sim.oracle.cards.get(view.tracks?.request);
 
 export async function ask(sim, { change, at = 0, confirmWithin, upTo, meeting }: any) {
-  const terms = [at && ` --at +${at}m`, confirmWithin && ` --confirm-within ${confirmWithin}m`].filter(Boolean);
+  const terms = [at && ` --at +${at}m`, confirmWithin && ` --confirm-within ${confirmWithin}m`].filter(
+    Boolean,
+  );
   // Pasted JSON has to come last.
   const text = commandFor(sim, change, at).replace(/( --patch)? \{.*|$/, (json) => terms.join('') + json);
   const isGrant = change.kind === 'travel' || change.kind === 'exclude';
@@ -100,7 +109,7 @@ export async function ask(sim, { change, at = 0, confirmWithin, upTo, meeting }:
   if (!card) return sim.oracle.reached(`refused ${change.kind}`);
   sim.oracle.reached(`asked ${change.kind}${change.edit ? ` ${change.edit}` : ''}`);
   if (change.kind === 'travel')
-    sim.oracle.askedToTravel(card, TRAVELLERS[change.person].id, change.to.split(','), change.from === undefined);
+    sim.oracle.askedToTravel(card, TRAVELLERS[change.person].id, change.to.split(','));
   if (upTo !== 'asked') await approve(sim, card);
   if (meeting) await sim.perform(meeting);
   if (upTo === 'worked') await sim.work();
@@ -108,7 +117,10 @@ export async function ask(sim, { change, at = 0, confirmWithin, upTo, meeting }:
 
 export async function click(sim, { verb, recent: back, minutes }: any) {
   const { oracle } = sim;
-  const has = (...statuses: string[]) => (card: Card) => statuses.includes(card.status);
+  const has =
+    (...statuses: string[]) =>
+    (card: Card) =>
+      statuses.includes(card.status);
   const isGranted = (card: Card) => card.grant && card.startedAt && oracle.now < oracle.endOf(card).latest;
   const suits = {
     end: isGranted,
@@ -126,7 +138,9 @@ export async function click(sim, { verb, recent: back, minutes }: any) {
   if (verb === 'approve') await approve(sim, card);
   else if (verb === 'cancel') await sim.send(asker, { text: `cancel ${card.number}` });
   else if (verb === 'keep') {
-    if (await press(sim, card, 'keep', people.approver)) card.keptAt = oracle.now;
+    const rows = sim.audited.length;
+    await press(sim, card, 'keep', people.approver);
+    if (sim.audited.slice(rows).some(({ event }) => event === 'cancelled')) card.keptAt = oracle.now;
   } else if (verb === 'end') {
     if (await press(sim, card, 'end-exclusion', asker)) oracle.endedEarly(card);
   } else {
@@ -137,7 +151,7 @@ export async function click(sim, { verb, recent: back, minutes }: any) {
     const next = cardOf(sim, await sim.send(asker, message));
     if (!next || next === card) return;
     oracle.reached(verb);
-    if (card.grant?.countries) oracle.askedToTravel(next, card.grant.person, card.grant.countries, false);
+    if (card.grant?.countries) oracle.askedToTravel(next, card.grant.person, card.grant.countries);
     await approve(sim, next);
   }
 }

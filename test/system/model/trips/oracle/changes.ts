@@ -25,9 +25,23 @@ export function judgeChange(oracle: TripOracle, change: Change, by: Card) {
   oracle.must(asked.isApproved && oracle.now >= asked.at, 'no write without its approval', detail);
   const isRaced = oracle.portalEdits([id], oracle.now).length > 0;
   if (asked.grant) {
-    const others = difference(factsOf(before), factsOf(after)).filter((fact) => !fact.endsWith(asked.grant!.person));
+    const others = difference(factsOf(before), factsOf(after)).filter(
+      (fact) => !fact.endsWith(asked.grant!.person),
+    );
     oracle.must(isRaced || others.length === 0, 'an exclusion changes nothing but its entry', detail);
-    if (!by.ends) oracle.must(entriesOf(after).includes(asked.grant.person), 'what is written is what was approved', detail);
+    const { person } = asked.grant;
+    if (!by.ends)
+      return void oracle.must(
+        entriesOf(after).includes(person),
+        'what is written is what was approved',
+        detail,
+      );
+    const grants = oracle.grants(person, id);
+    oracle.must(
+      grants.some((card) => stepOn(card, id)!.wasSent),
+      'no permanent exclusion is removed',
+      detail,
+    );
     return;
   }
   if (by.ends) {
@@ -41,9 +55,15 @@ export function judgeChange(oracle: TripOracle, change: Change, by: Card) {
   if (!isPolicy(before ?? after)) {
     const is = (one: any, other: any) => equal(settingsOf(one), settingsOf(other));
     const wasShown = (step: any) =>
-      by.ends ? is(after, step.before) || is(after, step.after) : is(before, step.before) && is(after, step.after);
+      by.ends
+        ? is(after, step.before) || is(after, step.after)
+        : is(before, step.before) && is(after, step.after);
     const isShown = cards.some(({ steps }) => steps.some(wasShown));
-    oracle.must(isShown || is(before, after), 'a location is only in a state that an approver was shown', detail);
+    oracle.must(
+      isShown || is(before, after),
+      'a location is only in a state that an approver was shown',
+      detail,
+    );
     oracle.reached(`location ${!before ? 'created' : after ? 'updated' : 'deleted'}`);
   }
   judgeMeanings(oracle, change, cards);
@@ -53,15 +73,36 @@ export function judgeChange(oracle: TripOracle, change: Change, by: Card) {
 function judgeMeanings(oracle: TripOracle, { id, after, by }: Change, cards: Card[]) {
   const then = new Map(oracle.objects).set(id, after);
   for (const [each, policy] of then) {
-    if (!isPolicy(policy) || oracle.made.has(each)) continue;
+    // A fence that has outlasted its policy is all that a location then moves.
+    if (
+      !isPolicy(policy) ||
+      (oracle.made.has(each) && (by!.ends || then.get(oracle.made.get(each)!)?.state === 'enabled'))
+    )
+      continue;
     const meaning = meaningOf(policy, then);
     if (!meaning || meaning === meaningOf(oracle.objects.get(each), oracle.objects)) continue;
     // A timer cannot go stale, and a request only by what the bot could have seen.
     if (oracle.portalEdits([each, ...locationsOf(policy)], by!.ends ? 0 : oracle.now).length) continue;
+    if (oracle.made.has(each)) {
+      const isListed = stepOn(by!, id)?.moves.some(
+        (name) => name.includes('Portcullis trip') || name === policy.displayName,
+      );
+      const isKnown = oracle.portalEdits([each, oracle.made.get(each)!], by!.asked.at).length === 0;
+      oracle.must(isListed || !isKnown, "a location's card lists a fence that it moves by itself", [
+        by!.number,
+        policy.displayName,
+      ]);
+      oracle.reached('fence moved by a location');
+      continue;
+    }
     const wasShown = (state: Objects) =>
-      [...state].some(([key, shown]) => (key === each || !oracle.objects.has(each)) && meaningOf(shown, state) === meaning);
+      [...state].some(
+        ([key, shown]) => (key === each || !oracle.objects.has(each)) && meaningOf(shown, state) === meaning,
+      );
     // What an import creates goes by a stand-in on its card.
-    const namesNew = locationsOf(policy).some((place) => by!.steps.some((step) => step.id === place && !step.before));
+    const namesNew = locationsOf(policy).some((place) =>
+      by!.steps.some((step) => step.id === place && !step.before),
+    );
     oracle.must(
       namesNew || cards.flatMap(statesOn).some(wasShown),
       'a policy and its locations mean what an approver was shown',
@@ -73,7 +114,9 @@ function judgeMeanings(oracle: TripOracle, { id, after, by }: Change, cards: Car
 
 const deadlineOf = ({ startedAt, confirmWithin }: Card) => startedAt! + confirmWithin;
 const unkept = ({ cards }: TripOracle) =>
-  [...cards.values()].filter(({ grant, confirmWithin, startedAt, keptAt }) => !grant && confirmWithin && startedAt && !keptAt);
+  [...cards.values()].filter(
+    ({ grant, confirmWithin, startedAt, keptAt }) => !grant && confirmWithin && startedAt && !keptAt,
+  );
 
 /** At the end. Stacked changes are the other family's business, so this takes those that nothing else touched. */
 export function judgeRollbacks(oracle: TripOracle) {
@@ -81,7 +124,11 @@ export function judgeRollbacks(oracle: TripOracle) {
     for (const { id, before, after, state } of card.steps) {
       if (state !== 'applied' || isPolicy(before ?? after) || !before || !after) continue;
       const isTouched = (other: Card) =>
-        other !== card && !other.ends && !other.grant && other.startedAt && card.steps.some((step) => stepOn(other, step.id));
+        other !== card &&
+        !other.ends &&
+        !other.grant &&
+        other.startedAt &&
+        card.steps.some((step) => stepOn(other, step.id));
       if ([...oracle.cards.values()].some(isTouched) || oracle.portalEdits([id], 0).length) continue;
       const isBack = equal(settingsOf(oracle.objects.get(id)), settingsOf(before));
       oracle.must(isBack, 'a location that nobody kept ends at its baseline', card.number);

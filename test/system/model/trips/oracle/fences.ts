@@ -1,8 +1,19 @@
 // The fence as an invariant. After every change it works out, for each person and place, what is open and what is shut.
 import { MINUTE } from '../../oracle/chronicle';
-import { bars, BREAK_GLASS, covers, entriesOf, isPolicy, locationsOf, PEOPLE, type Place, PLACES } from '../access';
+import {
+  bars,
+  BREAK_GLASS,
+  covers,
+  entriesOf,
+  isPolicy,
+  locationsOf,
+  PEOPLE,
+  type Place,
+  PLACES,
+  TRAVELLERS,
+} from '../access';
 import { type Card, stepOn } from './cards';
-import type { TripOracle } from './oracle';
+import type { Change, TripOracle } from './oracle';
 
 /** With nothing in its way, the bot needs a few seconds for each write. */
 const PROMPTLY = 2 * MINUTE;
@@ -17,6 +28,8 @@ interface Lapse {
   /** Somebody is let in. Then the bot has to give up a fence that Graph refuses, and end the trip. */
   isOpening?: boolean;
 }
+
+const knownAt = ({ by, at, noticedAt = Infinity }: Change) => (by ? at : noticedAt);
 
 export class Fences {
   private lapses: Lapse[] = [];
@@ -33,17 +46,22 @@ export class Fences {
     for (const person of PEOPLE) {
       const fences = this.policies(true).filter((fence) => covers(fence, person));
       for (const fence of fences) this.judgeShut(fence, person);
-      for (const policy of lasting) if (oracle.temporary.has(`${policy.id} ${person}`)) this.judgeOpen(policy, person, fences);
+      for (const policy of lasting)
+        if (oracle.temporary.has(`${policy.id} ${person}`)) this.judgeOpen(policy, person, fences);
     }
     for (const card of oracle.cards.values())
-      if (card.status === 'applied' && card.grant?.countries) this.judgeStillOpen(card, 'a trip stays open until its end');
+      if (card.status === 'applied' && card.grant?.countries)
+        this.judgeStillOpen(card, 'a trip stays open until its end');
   }
 
   /** The worker has nothing left to do for now. */
   judgeLateness() {
     const { now, troubledAt, refusedAt } = this.oracle;
     for (const { promise, detail, due, isOpening } of this.lapses) {
-      const heldUp = Math.max(troubledAt, isOpening ? Math.min(refusedAt, Math.max(due, troubledAt) + PROMPTLY) : refusedAt);
+      const heldUp = Math.max(
+        troubledAt,
+        isOpening ? Math.min(refusedAt, Math.max(due, troubledAt) + PROMPTLY) : refusedAt,
+      );
       this.oracle.must(now <= Math.max(due + PROMPTLY, heldUp + RECOVERY), promise, detail);
     }
   }
@@ -54,17 +72,42 @@ export class Fences {
     if (!this.judgeStillOpen(card, '"Applied" on a trip means that it is open')) return;
     oracle.reached('trip seen open');
     const others = [...oracle.cards.values()].filter(
-      (other) => other !== card && other.grant?.countries && other.status === 'applied' && oracle.now < oracle.endOf(other).earliest,
+      (other) =>
+        other !== card &&
+        other.grant?.countries &&
+        other.status === 'applied' &&
+        oracle.now < oracle.endOf(other).earliest,
     );
-    for (const { grant } of others) oracle.reached(`trips of ${grant!.person === person ? 'one person' : 'two people'} overlap`);
+    for (const { grant } of others)
+      oracle.reached(`trips of ${grant!.person === person ? 'one person' : 'two people'} overlap`);
     if (card.steps.length > 1) oracle.reached('trip through two policies');
     if (card.at) oracle.reached('scheduled trip');
 
-    const isAsAsked = oracle.changes.every(({ at, by }) => at < card.asked.at - 5 * MINUTE || by?.grant || by?.ends?.kind === 'fence');
-    if (!card.findsPolicies || !isAsAsked) return;
-    const blocks = (policy: any) =>
-      covers(policy, person) && PLACES.some((place) => countries!.includes(place.country) && bars(policy, place, oracle.objects));
-    oracle.must(!this.policies(false).some(blocks), 'a trip finds every policy that blocks it', card.number);
+    // The card cannot know of what has changed since its start, or of a portal edit that no refresh has shown.
+    const isUnknown = ({ at, by, noticedAt = Infinity }: Change) =>
+      by
+        ? !by.grant && by.ends?.kind !== 'fence' && at >= card.startedAt! - (oracle.longestLag ? RECOVERY : 0)
+        : noticedAt > card.startedAt!;
+    if (oracle.changes.some(isUnknown)) return;
+    for (const policy of this.blocking(person, countries!)) {
+      const names = [policy, oracle.objects.get(oracle.made.get(policy.id)!)].flatMap(
+        (each) => each?.displayName ?? [],
+      );
+      const isNamed = card.warnings.some((warning) => names.some((name) => warning.includes(`"${name}"`)));
+      oracle.must(isNamed, 'a trip opens every policy that blocks it, or its card names it', [
+        card.number,
+        names,
+      ]);
+      oracle.reached('trip still blocked, as its card says');
+    }
+  }
+
+  private blocking(person: string, countries: string[]) {
+    const { objects } = this.oracle;
+    const places = PLACES.filter(({ country }) => countries.includes(country));
+    return [...objects.values()].filter(
+      (each) => covers(each, person) && places.some((place) => bars(each, place, objects)),
+    );
   }
 
   private policies(fences: boolean) {
@@ -77,7 +120,7 @@ export class Fences {
     const key = `${policy.id} ${place.country} ${place.client}`;
     const [known, is, cause] = [this.barred.get(key), bars(policy, place, objects), changes.at(-1)];
     if (known?.is === is) return;
-    this.barred.set(key, { is, since: known && (() => (cause!.by ? cause!.at : (cause!.noticedAt ?? Infinity))) });
+    this.barred.set(key, { is, since: known && (() => knownAt(cause!)) });
   }
 
   /** Undefined if the policy has always treated the place as it does now. */
@@ -88,7 +131,10 @@ export class Fences {
   /** The portal edits, other than a new name, of the fences of a policy and of trip locations. */
   private tampering(policy: string | undefined) {
     const { changes, made } = this.oracle;
-    return changes.filter(({ by, id, before, isRename }) => !by && !isRename && made.has(id) && (!isPolicy(before) || made.get(id) === policy));
+    return changes.filter(
+      ({ by, id, before, isRename }) =>
+        !by && !isRename && made.has(id) && (!isPolicy(before) || made.get(id) === policy),
+    );
   }
 
   /** When the grant stopped, or will stop, being a reason to let the person past this policy. */
@@ -102,7 +148,11 @@ export class Fences {
     const { objects, now } = oracle;
     if (!covers(policy, person, [])) return;
     const grants = oracle.grants(person, policy.id);
-    const tampered = this.tampering(policy.id).map(({ noticedAt }) => noticedAt ?? Infinity);
+    // A fence does not follow a policy that is off, and comes down while it is deleted.
+    const switchedOn = oracle.changes
+      .filter(({ id, before }) => id === policy.id && before?.state !== 'enabled')
+      .map(knownAt);
+    const tampered = this.tampering(policy.id).map(knownAt);
     for (const place of PLACES) {
       if (!bars(policy, place, objects) || fences.some((fence) => bars(fence, place, objects))) continue;
       const ends = grants
@@ -110,10 +160,20 @@ export class Fences {
         .map((card) => this.overAt(card, policy.id));
       if (ends.some((end) => now < end)) continue;
       const detail = { policy: policy.displayName, person: PEOPLE.indexOf(person), ...place };
-      const due = Math.max(...ends, ...tampered, this.changedAt(policy.id, place) ?? -Infinity);
+      const due = Math.max(
+        ...ends,
+        ...tampered,
+        this.changedAt(policy.id, place) ?? -Infinity,
+        ...switchedOn,
+      );
       const isExcused = due > -Infinity && now < Math.max(due, oracle.troubledAt) + 2 * RECOVERY;
       if (!oracle.must(isExcused, 'nobody is let in without a trip or an exclusion', detail)) continue;
-      this.lapses.push({ promise: 'what no trip opens any more is closed in time', detail, due, isOpening: true });
+      this.lapses.push({
+        promise: 'what no trip opens any more is closed in time',
+        detail,
+        due,
+        isOpening: true,
+      });
     }
   }
 
@@ -125,20 +185,40 @@ export class Fences {
     const trips = oracle.grants(person, of).filter(({ grant }) => grant!.countries);
     oracle.must(person !== BREAK_GLASS.id, 'the break-glass accounts stay outside', detail);
     if (!oracle.must(trips.length, 'a fence covers only its travellers', detail)) return;
-    const tampered = this.tampering(of).map(({ noticedAt }) => noticedAt ?? Infinity);
+    const tampered = this.tampering(of).map(knownAt);
     const due = Math.max(...trips.map((card) => this.overAt(card, of)));
     this.lapses.push({ promise: 'a fence comes down when its trip has ended', detail, due });
 
     const policy = oracle.objects.get(of);
-    for (const place of policy ? PLACES : []) {
+    for (const place of policy?.state === 'enabled' ? PLACES : []) {
       if (!bars(fence, place, oracle.objects) || bars(policy, place, oracle.objects)) continue;
       // A fence that is behind its policy still names the locations that the policy did.
-      const edits = oracle.changes.filter(({ id }) => id === of || (locationsOf(fence).includes(id) && !oracle.made.has(id)));
-      const moved = edits.filter(({ by }) => !by?.grant).map(({ by, at, noticedAt }) => (by ? at : (noticedAt ?? Infinity)));
+      const edits = oracle.changes.filter(
+        ({ id }) => id === of || (locationsOf(fence).includes(id) && !oracle.made.has(id)),
+      );
+      const moved = edits.filter(({ by }) => !by?.grant).map(knownAt);
       const promise = 'a fence closes nothing that its policy leaves open';
       if (oracle.must(tampered.length || moved.length, promise, { ...detail, ...place }))
         this.lapses.push({ promise, detail: { ...detail, ...place }, due: Math.max(...tampered, ...moved) });
     }
+  }
+
+  /** People were told that the bot has given up a trip of this person. Only the portal or Graph may be the cause. */
+  private wasCutShort({ grant, startedAt, number }: Card) {
+    const { alerts, changes, made, troubledAt, refusedAt } = this.oracle;
+    const { name } = TRAVELLERS.find(({ id }) => id === grant!.person)!;
+    const alert = alerts.find(
+      ({ at, text }) => at >= startedAt! && text.includes(`${name} is being ended early`),
+    );
+    if (!alert) return false;
+    const isTampered = changes.some(({ by, id, isRename }) => !by && !isRename && made.has(id));
+    const isRefused =
+      /could not be narrowed/.test(alert.text) && Math.max(troubledAt, refusedAt) > alert.at - RECOVERY;
+    this.oracle.reached(`trip cut short ${isRefused ? 'by Graph' : 'by the portal'}`);
+    return this.oracle.must(isTampered || isRefused, 'a trip is cut short only when its fence fails', [
+      number,
+      alert.text,
+    ]);
   }
 
   /** Returns whether there was anything to judge. */
@@ -146,18 +226,20 @@ export class Fences {
     const { oracle } = this;
     const { person, countries } = card.grant!;
     if (oracle.now >= oracle.endOf(card).earliest) return false;
-    if (oracle.alerts.some(({ at, text }) => at >= card.startedAt! && /ended early/.test(text))) return false;
+    if (this.wasCutShort(card)) return false;
     for (const { id } of card.steps) {
       const takesOut = ({ id: each, by, before, after }: any) =>
-        each === id && (!after || (!by?.ends && entriesOf(before).includes(person) && !entriesOf(after).includes(person)));
+        each === id &&
+        (!after || (!by?.ends && entriesOf(before).includes(person) && !entriesOf(after).includes(person)));
       // Somebody may take the entry out, by request or in the portal. The trip is then over.
-      const isTakenOut = oracle.changes.some((change) => takesOut(change) && (change.noticedAt ?? (change.by ? change.at : Infinity)) >= card.asked.at);
-      if (isTakenOut || this.tampering(id).some(({ noticedAt = Infinity }) => noticedAt >= card.startedAt!)) continue;
-      const blocks = (policy: any) =>
-        (policy.id === id || oracle.made.get(policy.id) === id) &&
-        covers(policy, person) &&
-        PLACES.some((place) => countries!.includes(place.country) && bars(policy, place, oracle.objects));
-      const blocking = [...oracle.objects.values()].filter(isPolicy).find(blocks);
+      const isTakenOut = oracle.changes.some(
+        (change) => takesOut(change) && knownAt(change) >= card.asked.at,
+      );
+      if (isTakenOut || this.tampering(id).some(({ noticedAt = Infinity }) => noticedAt >= card.startedAt!))
+        continue;
+      const blocking = this.blocking(person, countries!).find(
+        (each) => each.id === id || oracle.made.get(each.id) === id,
+      );
       oracle.must(!blocking, promise, [card.number, blocking?.displayName]);
     }
     return true;

@@ -74,14 +74,22 @@ export class TripOracle {
   }
 
   refreshed(startedAt: number) {
-    if ([...this.cards.values()].some(({ steps }) => steps.some(({ state }) => ['sent', 'accepted'].includes(state)))) return;
+    if (
+      [...this.cards.values()].some(({ steps }) =>
+        steps.some(({ state }) => ['sent', 'accepted'].includes(state)),
+      )
+    )
+      return;
     for (const change of this.changes)
-      if (!change.by && change.at + this.longestLag + TAKEN_FOR_LAG < startedAt) change.noticedAt ??= this.now;
+      if (!change.by && change.at + this.longestLag + TAKEN_FOR_LAG < startedAt)
+        change.noticedAt ??= this.now;
   }
 
   /** The portal edits of these objects since then, with those that a read at that time could not show. */
   portalEdits(ids: string[], since: number) {
-    return this.changes.filter(({ by, id, at }) => !by && ids.includes(id) && at >= since - WINDOW - this.longestLag);
+    return this.changes.filter(
+      ({ by, id, at }) => !by && ids.includes(id) && at >= since - WINDOW - this.longestLag,
+    );
   }
 
   endOf(card: Card) {
@@ -99,11 +107,11 @@ export class TripOracle {
     );
   }
 
-  askedToTravel(card: Card, person: string, countries: string[], findsPolicies: boolean) {
+  askedToTravel(card: Card, person: string, countries: string[]) {
     const { grant } = card;
-    const isAsAsked = grant?.person === person && String(grant.countries?.toSorted()) === String(countries.toSorted());
+    const isAsAsked =
+      grant?.person === person && String(grant.countries?.toSorted()) === String(countries.toSorted());
     this.must(isAsAsked, 'the card shows the trip that was asked for', card.number);
-    card.findsPolicies ??= findsPolicies;
   }
 
   /** End now also ends what extends the trip, or overlaps the exclusion, on the same policies. */
@@ -126,7 +134,8 @@ export class TripOracle {
     update(card, request, this.now);
     if (card.status === status) return;
     this.stirredAt = this.now;
-    const kind = card.ends?.kind ?? (card.grant?.countries ? 'trip' : card.grant ? 'plain exclusion' : 'change');
+    const kind =
+      card.ends?.kind ?? (card.grant?.countries ? 'trip' : card.grant ? 'plain exclusion' : 'change');
     if (!OPEN.includes(card.status)) this.reached(`${kind} ${card.status}`);
     if (card.status === 'applied' && card.grant?.countries) this.fences.judgeApplied(card);
   }
@@ -155,7 +164,8 @@ export class TripOracle {
   /** Once faults have cleared and time has passed. */
   reckon() {
     this.idle();
-    for (const { status, number } of this.cards.values()) this.must(!OPEN.includes(status), 'nothing is stuck', number);
+    for (const { status, number } of this.cards.values())
+      this.must(!OPEN.includes(status), 'nothing is stuck', number);
     const left = [...this.objects.values()].filter(({ id }) => this.made.has(id));
     this.must(left.length === 0, 'no fence or trip location is left behind', left);
     const entries = [...this.temporary].filter((key) => this.objects.has(key.split(' ')[0]));
@@ -166,13 +176,18 @@ export class TripOracle {
   private changed(change: Change) {
     const { id, after, by } = change;
     // A deleted policy keeps its entries, as a restore brings them back.
-    const known = entriesOf(this.changes.findLast((each) => each.id === id && each.after)?.after ?? change.before);
-    for (const person of after ? known : []) if (!entriesOf(after).includes(person)) this.temporary.delete(`${id} ${person}`);
+    const known = entriesOf(
+      this.changes.findLast((each) => each.id === id && each.after)?.after ?? change.before,
+    );
+    for (const person of after ? known : [])
+      if (!entriesOf(after).includes(person)) this.temporary.delete(`${id} ${person}`);
     for (const person of entriesOf(after).filter((each) => !known.includes(each))) {
-      const isAskedFor = !by || (change.before && !by.ends && !entriesOf(stepOn(by, id)?.before).includes(person));
+      const isAskedFor =
+        !by || (change.before && !by.ends && !entriesOf(stepOn(by, id)?.before).includes(person));
       if (by?.grant?.person === person) this.temporary.add(`${id} ${person}`);
       else if (isAskedFor) this.oncePermanent.add(person);
-      else if (!this.oncePermanent.has(person) && this.grants(person).length) this.temporary.add(`${id} ${person}`);
+      else if (!this.oncePermanent.has(person) && this.grants(person).length)
+        this.temporary.add(`${id} ${person}`);
     }
     this.changes.push(change);
     this.objects = new Map(this.objects);
