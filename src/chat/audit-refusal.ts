@@ -1,6 +1,7 @@
 import { matchingPolicies } from '../commands/arguments/find-policy';
 import type { Input } from '../commands/arguments/input';
 import type { Command, Services } from '../commands/command';
+import { isGuid } from '../policy/json';
 import type { Actor } from '../request/request';
 import { explain } from '../runtime/fault';
 import type { Refusal } from '../runtime/refusal';
@@ -18,7 +19,7 @@ export function auditRefusal(
   const takes = (placeholder: string): boolean =>
     command?.help?.usage.startsWith(`${command.name} ${placeholder}`) === true;
   const number = /^#?(\d{1,9})$/.exec(input?.one('request') ?? (takes('<n>') ? subject : ''))?.[1];
-  const named = input?.one('from') ?? (takes('<policy>') ? subject : '');
+  const named = input?.one('from') ?? (takes('<policy>') || isGuid(subject) ? subject : '');
   const policies = named ? matchingPolicies(tenant.mirror.latest.policies, named) : [];
   const asked = `${command?.name ?? ''} ${subject}`.trim();
   return store.audit.add({

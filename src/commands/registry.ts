@@ -2,10 +2,12 @@ import { check } from './analyse/check';
 import { gaps } from './analyse/gaps';
 import { impact } from './analyse/impact';
 import { whatif } from './analyse/whatif';
+import { copy, copyForm } from './change/copy';
 import { create, templateForm } from './change/create';
 import { deletePolicy } from './change/delete';
 import { replace } from './change/replace';
 import { disable, enable, reportOnly } from './change/set-state';
+import { submitForm } from './change/submit-form';
 import { templates } from './change/templates';
 import { edit, update } from './change/update';
 import type { Command } from './command';
@@ -39,7 +41,7 @@ const under = (topic: string, commands: Command[]): Command[] =>
  */
 export const COMMANDS: readonly Command[] = [
   ...under('Look', [list, show, refresh]),
-  ...under('Change', [templates, create, update, enable, disable, reportOnly, deletePolicy, replace]),
+  ...under('Change', [templates, create, copy, update, enable, disable, reportOnly, deletePolicy, replace]),
   ...under('Requests and exclusions', [requests, cancel, exclude, exclusions]),
   ...under('Know before you approve', [whatif, impact, gaps, check]),
   ...under('Go back', [history, restore, undo, backup, backups]),
@@ -47,5 +49,6 @@ export const COMMANDS: readonly Command[] = [
   ...under('Set-up', [approvals, watch, doctor, whoami, welcome, help]),
   // Only a card's button runs these.
   ...DECISIONS,
+  ...[copyForm, submitForm],
   ...[templateForm, edit, exclusionForm, endExclusion, extend, requestExtension, reverse, importMapped],
 ];

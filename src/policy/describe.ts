@@ -1,4 +1,4 @@
-import { entriesOf, fieldsOf } from './fields/contents';
+import { entriesOf, fieldsOf, hasUnknownPart } from './fields/contents';
 import type { Field, Section } from './fields/table';
 import { unknownValuesIn } from './fields/unresolved';
 import { BUILT_IN_STRENGTHS, GRANTS, STATES, wordFor } from './fields/vocabulary';
@@ -41,10 +41,8 @@ export function sayField(policy: Policy, field: Field, names: Names): string[] {
   const value = valueAt(policy, field.path);
   if (value === undefined) return [];
   // A phrase for a value that we do not know would say the wrong thing.
-  const hasUnknownValue = Object.entries(field.parts ?? {}).some(
-    ([part, allowed]) => allowed.length > 0 && listAt(value, part).some((entry) => !allowed.includes(entry)),
-  );
-  if (hasUnknownValue || (field.say && unknownValuesIn(value).length > 0)) return [asText(value)];
+  if (hasUnknownPart(field, value) || (field.say && unknownValuesIn(value).length > 0))
+    return [asText(value)];
   if (field.say) return [field.say(value)];
   if (field.shape === 'value' && !field.refs) return [wordFor(field.words, asText(value)) ?? asText(value)];
   return entriesOf(policy, field).map((entry) => nameOf(entry, names, field.words));

@@ -5,6 +5,7 @@ import { Fault } from '../runtime/fault';
 import { correlationId } from '../runtime/log';
 import { UnresolvedName, type Refusal } from '../runtime/refusal';
 import { listView } from './layouts/list';
+import { StaleForm } from './layouts/stale-form';
 import { button, noticeView, type View } from './view';
 
 type Again = Omit<Offer, 'title'>;
@@ -28,7 +29,9 @@ export function refusalView(refusal: Refusal, again?: Again): View {
         ]
       : refusal instanceof Frozen
         ? [replacing(refusal.policyId)]
-        : [];
+        : refusal instanceof StaleForm
+          ? [refusal.fresh]
+          : [];
   const tone =
     refusal instanceof NothingToDo ? 'neutral' : refusal instanceof Lockout ? 'attention' : 'warning';
   return noticeView({ tone, title: refusal.message, lines: [refusal.remedy], offers });

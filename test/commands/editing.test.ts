@@ -14,6 +14,14 @@ test.each([
   ['create mfa-admins --patch {"state":"enabled"}', 'always starts in report-only'],
   ['update CA105 --include-group Finanse', /No group matches "Finanse"[^]*Finance/],
   ['update CA105 --include-platform amiga', /"amiga" is not a value.*\n.*windows/],
+  ['update CA105 --client fax', /"fax" is not a value.*\nUse browser, mobile, eas, other/],
+  ['update CA105 --sign-in-frequency 90m', 'Give whole hours or days'],
+  ['update CA105 --device-filter device.isCompliant -eq True', 'Put include or exclude before the rule'],
+  ['update CA105 --device-filter exclude device.isCompliant -is True', 'Put an operator such as -eq there'],
+  ['update CA105 --exclude-guests b2b-guest from sample.example', '"sample.example" is not a tenant id'],
+  ['update CA105 --auth-context c9', 'No authentication context matches "c9"'],
+  ['update CA105 --user-action register-device', 'not a mix'],
+  ['update CA105 --operator none', 'not a value for --operator'],
   ['update CA105 --grant block,mfa', 'Block cannot be combined'],
   ['update CA104 --grant mfa', 'MFA cannot be combined with an authentication strength'],
   ['update CA105 --grant passwordChange', 'must be required together with MFA'],
@@ -183,7 +191,9 @@ test('a policy or an app that shares its name is told apart by its id', async ()
 test('options typed before the edit form opens are kept', async () => {
   const world = await startWorld();
   const form = await world.ask('update CA105 --reason Audit --at 2h');
-  const { reply } = await world.click(requester, form, 'Request change', { 'include-group': groups.sales });
+  const { reply } = await world.click(requester, form, 'Request change', {
+    'add-include-group': groups.sales,
+  });
   expect(reply.text).toMatch(/Reason\nAudit\nStarts/);
 });
 
@@ -202,4 +212,26 @@ test('the card says when a change has too many groups to check each for a namesa
     (await world.ask(`update CA105 ${some.map((name) => `--include-group ${name}`).join(' ')}`)).text;
   expect(await ask(names)).toContain('Past the first 20');
   expect(await ask(names.slice(1))).toMatch(/^(?![^]*Past the first)[^]*Waiting for approval/);
+});
+
+test('a device filter takes curled quotes and a long rule, and a property that is not known is pointed out', async () => {
+  const world = await startWorld();
+  const model = 'x'.repeat(600);
+  const card = await world.change(`update CA105 --device-filter ‘include device.modle -eq “${model}”’`);
+  expect(card.text).toContain('tests device.modle, which the bot does not know');
+  expect(world.policy('CA105').conditions.devices.deviceFilter.rule).toBe(`device.modle -eq "${model}"`);
+});
+
+test('new guest types keep the tenants that are listed', async () => {
+  const world = await startWorld();
+  await world.change(`update CA105 --exclude-guests b2b-guest from ${apps.crm}`);
+  const { text } = await world.ask('update CA105 --exclude-guests service-provider');
+  expect(text).toContain(`To: service providers; from tenants ${apps.crm}`);
+});
+
+test('controls that are replaced keep their operator', async () => {
+  const grantControls = { operator: 'AND', builtInControls: ['mfa', 'compliantDevice'] };
+  const world = await startWorld({ policies: [policyNamed('One', { grantControls })] });
+  await world.change(`update One --grant none --strength Passwordless MFA --terms ${apps.crm}`);
+  expect(world.policy('One').grantControls.operator).toBe('AND');
 });

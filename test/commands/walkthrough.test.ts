@@ -74,7 +74,9 @@ describe.each([
     expect(world.policy('Clicked').conditions.users.includeGroups).toEqual([pilotRing1, sales]);
 
     await decide(
-      await press(await press(await open(), 'Edit'), 'Request change', { 'remove-include-group': sales }),
+      await press(await press(await open(), 'Edit'), 'Request change', {
+        'ticked-include-group': pilotRing1,
+      }),
     );
     expect(world.policy('Clicked').conditions.users.includeGroups).toEqual([pilotRing1]);
 

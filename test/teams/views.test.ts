@@ -92,14 +92,14 @@ test("a policy's card has six buttons in sight, and the rest in the overflow", a
   const actions = actionsOf((await world.ask('show CA106')).card);
   const titles = (mode?: string) => actions.filter((each) => each.mode === mode).map(({ title }) => title);
   expect(titles()).toEqual(['Edit', 'Enable', 'Disable', 'Impact', 'Exclude someone']);
-  expect(titles('secondary')).toEqual(['Delete', 'History', 'Refresh', 'All policies']);
+  expect(titles('secondary')).toEqual(['Copy', 'Delete', 'History', 'Refresh', 'All policies']);
 });
 
 test.each([
   [
     'update CA105',
     'Request change',
-    { 'typed:exclude-group': 'Sales; Engineering' },
+    { 'typed:add-exclude-group': 'Sales; Engineering' },
     /Add Engineering\n.*Add Sales|Add Sales\n.*Add Engineering/,
   ],
   ['create mfa-sign-in-risk', 'Preview', { 'typed:include-group': 'Finance' }, /Preview[^]*Finance/],

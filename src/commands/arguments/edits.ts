@@ -1,142 +1,125 @@
-// The options that edit a policy, shared by create and update.
+// Reads the options that edit a policy, for create, copy and update.
 import { applyPatch } from '../../policy/change/patch';
-import { SELECTABLE, type Selection } from '../../policy/change/selectors';
-import { referencesAdded, unknownSettings } from '../../policy/fields/contents';
-import { normalise } from '../../policy/fields/normalise';
-import { KNOWN_PATHS, type Field } from '../../policy/fields/table';
-import { BUILT_IN_STRENGTHS, GRANTS, OPERATORS, valueFor, type Words } from '../../policy/fields/vocabulary';
-import { parseJson } from '../../policy/files/parse-json';
-import { isGuid, isObject, listAt, valueAt, withValue, type JsonObject } from '../../policy/json';
-import { NOUNS } from '../../policy/names';
+import { applySelections, applySelectionsToTemplate, type Selection } from '../../policy/change/selectors';
+import { attributeNamed } from '../../policy/evaluate/conditions/device';
+import { parseDeviceRule } from '../../policy/evaluate/conditions/device-filter';
+import { entriesOf } from '../../policy/fields/contents';
+import { listedWords } from '../../policy/fields/field';
+import { EDITABLE, type Editable } from '../../policy/fields/table';
+import { isContextSlot } from '../../policy/fields/unresolved';
+import { readWord, valueFor, wordFor } from '../../policy/fields/vocabulary';
+import { asText, isGuid, valueAt } from '../../policy/json';
 import type { Policy } from '../../policy/policy';
-import { SHAPE } from '../../policy/rules/form';
-import { Refusal, UnresolvedName } from '../../runtime/refusal';
-import { nearest } from '../../runtime/text/wording';
+import { Refusal } from '../../runtime/refusal';
 import type { Call } from '../command';
+import { NONE } from './edit-options';
 import { findUser } from './find-user';
-import type { OptionKinds } from './input';
+import { checkPatched, patchOf, warningsAboutPatch } from './patch-option';
 
-export const EDIT_OPTIONS: OptionKinds = {
-  ...Object.fromEntries(
-    SELECTABLE.flatMap(({ selector }) => [selector, `remove-${selector}`]).map((name) => [name, 'list']),
-  ),
-  name: 'words',
-  grant: 'list',
-  operator: 'word',
-  strength: 'words',
-  patch: 'json',
-};
+export { readWord as wordOption };
 
-export function wordOption(label: string, words: Words, typed: string): string {
-  const value = valueFor(words, typed);
-  if (value) return value;
-  throw new Refusal(`"${typed}" is not a value for ${label}.`, `Use ${Object.keys(words).join(', ')}.`);
+export interface Edited {
+  /** Each policy with the edits made, in the order given. */
+  policies: Policy[];
+  selections: Selection[];
+  warnings: string[];
 }
 
+export const isNone = (typed: string): boolean => typed.toLowerCase() === NONE;
+
 /** Every name becomes exactly one id, or the whole command stops. */
-export async function selectionsOf(call: Call, policies: readonly Policy[]): Promise<Selection[]> {
+export async function applyEdits(
+  call: Call,
+  policies: readonly Policy[],
+  to: 'policies' | 'template' = 'policies',
+): Promise<Edited> {
+  const patch = patchOf(call.input.one('patch'));
   const selections: Selection[] = [];
-  for (const field of SELECTABLE) {
-    for (const action of ['remove', 'add'] as const) {
-      for (const typed of call.input.all(action === 'add' ? field.selector : `remove-${field.selector}`)) {
-        const held = action === 'remove' ? policies.flatMap((policy) => listAt(policy, field.path)) : [];
-        for (const entry of await entriesFor(call, field, typed, held))
-          selections.push({ field, action, entry });
-      }
-    }
+  for (const field of EDITABLE) {
+    const held = policies.flatMap((policy) => entriesOf(policy, field));
+    selections.push(...(await (field.notation ? valueEdits(call, field) : listEdits(call, field, held))));
   }
+  const changes = policies.map((before) => ({
+    before,
+    after:
+      to === 'template'
+        ? applySelectionsToTemplate(before, selections, patch)
+        : applySelections(applyPatch(before, patch), selections),
+  }));
+  await checkPatched(call, changes);
+  const doubts = call.input.has('device-filter') ? changes.flatMap(checkDeviceRule) : [];
+  return {
+    policies: changes.map(({ after }) => after),
+    selections,
+    warnings: [...warningsAboutPatch(patch), ...new Set(doubts)],
+  };
+}
+
+async function valueEdits(call: Call, field: Editable): Promise<Selection[]> {
+  const typed = call.input.one(field.option);
+  if (typed === undefined) return [];
+  if (isNone(typed) && !field.required) return [{ field, action: 'clear' }];
+  return [{ field, action: 'write', entry: field.refs ? await entryFor(call, field, typed, []) : typed }];
+}
+
+async function listEdits(call: Call, field: Editable, held: readonly string[]): Promise<Selection[]> {
+  const typedAfter = (option: string): string[] =>
+    call.input.all(option).flatMap((text) => split(field, text));
+  const given = typedAfter(field.option);
+  if (given.length === 0 && call.input.has(field.option))
+    throw new Refusal(`--${field.option} needs a value.`, `To clear it, give ${NONE}.`);
+  // Graph has a risk level named none, which is what the word means beside other levels.
+  const isLevel = given.length > 1 && wordFor(field.words, NONE) !== undefined;
+  const added = isLevel ? given : given.filter((typed) => !isNone(typed));
+  const clears = field.selector ? added.length < given.length : given.length > 0;
+
+  const selections: Selection[] = clears ? [{ field, action: 'clear' }] : [];
+  for (const typed of typedAfter(`remove-${field.option}`))
+    selections.push({ field, action: 'remove', entry: await entryFor(call, field, typed, held) });
+  // A list that is replaced has to name again what it keeps.
+  const kept = field.selector ? [] : held;
+  for (const typed of added)
+    selections.push({ field, action: 'add', entry: await entryFor(call, field, typed, kept) });
   return selections;
 }
 
-async function entriesFor(
+/** A name can hold a comma. Words and ids cannot. */
+function split({ refs }: Editable, text: string): string[] {
+  const pieces = text.split(',').map((piece) => piece.trim());
+  return !refs || pieces.every((piece) => isGuid(piece) || isContextSlot(piece))
+    ? pieces.filter(Boolean)
+    : [text];
+}
+
+async function entryFor(
   call: Call,
-  field: Field,
+  field: Editable,
   typed: string,
   held: readonly string[],
-): Promise<string[]> {
-  const { refs, words = {} } = field;
-  if (!refs) return typed.split(',').map((each) => wordOption(field.label.toLowerCase(), words, each.trim()));
-  const keyword = valueFor(words, typed);
-  if (keyword) return [keyword];
-  // An object that has been deleted can still be taken out, by its id.
-  if (isGuid(typed) && held.includes(typed.toLowerCase())) return [typed.toLowerCase()];
-  return [(await (refs === 'user' ? findUser(call, typed) : call.tenant.names.resolve(refs, typed))).id];
-}
-
-/** The edits other than selectors, as a function to run on each policy. */
-export async function settingsEditOf(
-  call: Call,
-): Promise<{ edit: (policy: Policy) => Policy; warnings: string[] }> {
-  const { input } = call;
-  const patch = patchOf(input.one('patch'));
-  const typedGrants = input
-    .all('grant')
-    .flatMap((each) => each.split(','))
-    .map((each) => each.trim())
-    .filter(Boolean);
-  const grants = typedGrants
-    .filter((each) => !/^none$/i.test(each))
-    .map((each) => wordOption('--grant', GRANTS, each));
-  const operator = input.has('operator')
-    ? wordOption('--operator', OPERATORS, input.one('operator') ?? '')
-    : undefined;
-  const strength = await strengthOf(call);
-
-  const edit = (policy: Policy): Policy => {
-    let result: JsonObject = applyPatch(policy, patch);
-    if (input.has('name')) result = withValue(result, 'displayName', input.one('name'));
-    if (typedGrants.length) result = withValue(result, 'grantControls.builtInControls', grants);
-    if (strength !== undefined) result = withValue(result, 'grantControls.authenticationStrength', strength);
-    const held = valueAt(result, 'grantControls.operator');
-    return isObject(result.grantControls)
-      ? normalise(withValue(result, 'grantControls.operator', operator ?? held ?? 'OR'))
-      : normalise(result);
-  };
-  const ignored = Object.keys(patch).filter((key) => /^(id|templateId|\w+DateTime)$/i.test(key));
-  return {
-    edit,
-    warnings: ignored.length ? [`Read-only fields in --patch were left out: ${ignored.join(', ')}.`] : [],
-  };
-}
-
-function patchOf(text: string | undefined): JsonObject {
-  const patch = text === undefined ? {} : parseJson(text, '--patch');
-  if (isObject(patch)) return patch;
-  throw new Refusal('--patch must be a JSON object.', 'For example: --patch {"sessionControls": null}');
-}
-
-async function strengthOf({ input, tenant }: Call): Promise<JsonObject | null | undefined> {
-  const typed = input.one('strength');
-  if (typed === undefined) return undefined;
-  if (/^none$/i.test(typed)) return null;
-  return { id: valueFor(BUILT_IN_STRENGTHS, typed) ?? (await tenant.names.resolve('strength', typed)).id };
-}
-
-/** A patch is held to the same standard as a selector: no misspelt setting, and no id that names nothing. */
-export async function checkPatched(
-  { input, tenant }: Call,
-  changes: readonly { before: Policy; after: Policy }[],
-): Promise<void> {
-  if (!input.has('patch')) return;
-  for (const { before, after } of changes) {
-    const had = new Set(unknownSettings(before).map(([path]) => path));
-    const path = unknownSettings(after).find(([each]) => !had.has(each))?.[0];
-    if (path === undefined) continue;
-    const [near] = nearest(path, [...KNOWN_PATHS], (known) => known, 1);
-    throw new Refusal(
-      `--patch sets "${path}", which is not a setting of a policy.`,
-      near ? `Did you mean "${near}"?` : 'Send "show" with --json to see the settings.',
-    );
-  }
-  // A policy of the wrong shape gets a better message from validation.
-  const added = changes
-    .filter(({ after }) => !SHAPE.test(after))
-    .flatMap(({ before, after }) => referencesAdded(before, after));
+): Promise<string> {
+  const { refs, words, short, option } = field;
+  // What a policy holds needs no check: it may be a deleted object, or a value that is newer than the bot.
+  const known =
+    valueFor(words, typed) ??
+    valueFor(short, typed) ??
+    held.find((entry) => entry.toLowerCase() === typed.toLowerCase());
+  if (known) return known;
+  if (!refs) return words ? readWord(`--${option}`, listedWords(field), typed, short) : typed;
   // No app can list terms of use, so the card says that those are unchecked.
-  for (const kind of new Set(added.map((reference) => reference.kind).filter((each) => each !== 'terms'))) {
-    const ids = [...new Set(added.filter((reference) => reference.kind === kind).map(({ id }) => id))];
-    const found = new Set((await tenant.names.existing(kind, ids)).map(({ id }) => id));
-    const missing = ids.find((id) => !found.has(id));
-    if (missing) throw new UnresolvedName(`${NOUNS[kind]} id`, missing, 'none', []);
-  }
+  if (refs === 'terms' && isGuid(typed)) return typed.toLowerCase();
+  return (await (refs === 'user' ? findUser(call, typed) : call.tenant.names.resolve(refs, typed))).id;
+}
+
+/** Refuses a new rule that does not parse. Entra may have properties that the bot lacks, so those only warn. */
+function checkDeviceRule({ before, after }: { before: Policy; after: Policy }): string[] {
+  const [old, rule] = [before, after].map((each) =>
+    asText(valueAt(each, 'conditions.devices.deviceFilter.rule')),
+  );
+  if (!rule || rule === old) return [];
+  parseDeviceRule(rule);
+  return [...rule.replace(/"[^"]*"|'[^']*'/g, '').matchAll(/device\.(\w+)/gi)]
+    .filter(([, property = '']) => !attributeNamed(property))
+    .map(
+      ([written]) => `The device filter tests ${written}, which the bot does not know. Check its spelling.`,
+    );
 }

@@ -3,8 +3,8 @@ import { Refusal } from '../../runtime/refusal';
 import { nearest, shorten } from '../../runtime/text/wording';
 import { NO_CHOICE, TYPED } from '../../views/layouts/form';
 
-/** `words` may go without quotes; `list` also repeats; `word` is one token; `json` is one JSON value. */
-export type OptionKind = 'flag' | 'word' | 'words' | 'list' | 'json';
+/** `words` may go without quotes; `list` also repeats; `text` may be long; `word` is one token; `json` is one JSON value. */
+export type OptionKind = 'flag' | 'word' | 'words' | 'text' | 'list' | 'json';
 export type OptionKinds = Readonly<Record<string, OptionKind>>;
 
 export const LIMITS = { message: 50_000, value: 500, json: 20_000, values: 200 };
@@ -39,7 +39,7 @@ export class Input {
     let total = 0;
     for (const [name, value] of options) {
       const kind = kindOf(kinds, name);
-      checkLength(`--${name}`, value, kind === 'json' ? LIMITS.json : LIMITS.value);
+      checkLength(`--${name}`, value, kind === 'json' || kind === 'text' ? LIMITS.json : LIMITS.value);
       if (++total > LIMITS.values)
         throw new Refusal(`That is more than ${LIMITS.values} values.`, 'Split the change.');
       const earlier = this.all(name);

@@ -1,10 +1,9 @@
 import type { Proposal } from '../../changes/plan/proposal';
 import { hasRetiredGrant, withAppProtection } from '../../policy/rules/retired-grant';
-import { leasesOn, withoutLeased } from '../../request/lease/lease';
 import { Refusal } from '../../runtime/refusal';
-import { findCurrentPolicy } from '../arguments/find-policy';
 import { REQUEST_OPTIONS, requestChange } from '../arguments/requesting';
 import type { Call, Command } from '../command';
+import { originalOf } from './copy';
 import { proposeNew } from './new-policy';
 
 export const replace: Command = {
@@ -22,19 +21,16 @@ export const replace: Command = {
 };
 
 async function propose(call: Call): Promise<Proposal> {
-  const saved = await findCurrentPolicy(call, call.input.subject);
-  const old = saved.policy.displayName;
-  if (!hasRetiredGrant(saved.policy))
+  const { name: old, lasting, warnings } = await originalOf(call);
+  if (!hasRetiredGrant(lasting))
     throw new Refusal(
       `"${old}" does not require an approved client app.`,
       'Change it with "update" instead.',
     );
-  // A lease is on the old policy, so in the copy its entry would never end.
-  const leases = leasesOn(await call.store.leases.open(), saved.id);
   const displayName = call.input.one('name') ?? `${old.trim()} (app protection)`;
-  return proposeNew(call, { ...withAppProtection(withoutLeased(saved, leases)), displayName }, [
+  return proposeNew(call, { ...withAppProtection(lasting), displayName }, [
     `"${old}" is not changed. Enable this policy first, and only then disable that one.`,
     'Assign an app protection policy in Intune before you enable it. Apps that do not support one are blocked.',
-    ...leases.map(({ user }) => `The exclusion of ${user.name} is temporary, so it is left out.`),
+    ...warnings,
   ]);
 }

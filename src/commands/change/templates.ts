@@ -22,6 +22,11 @@ const FIRST = [
   'block-legacy-auth',
 ];
 
+/** Stands where a template's id would, for a policy that starts with nothing. */
+export const BLANK = 'blank';
+
+export const isBlank = (typed: string): boolean => /^(a )?(new )?(blank|empty)( policy)?$/.test(fold(typed));
+
 export function loadTemplates(): Template[] {
   const ids = readdirSync(FOLDER)
     .filter((file) => file.endsWith('.json'))
@@ -67,7 +72,7 @@ export const templates: Command = {
     return listView({
       title: count(found.length, 'template'),
       subtitle: found.length
-        ? 'Choose one to fill in its form. New policies start in report-only.'
+        ? 'Choose one to fill in its form, or start from blank. New policies start in report-only.'
         : 'None matches. Send "templates" for all.',
       ...pagedRows(
         found,
@@ -79,6 +84,7 @@ export const templates: Command = {
         }),
         12,
       ),
+      buttons: [button('Start from blank', 'template-form', { subject: BLANK })],
     });
   },
 };

@@ -1,33 +1,51 @@
 import type { Proposal } from '../../changes/plan/proposal';
-import { applySelections, EXCLUDED_USERS } from '../../policy/change/selectors';
-import { excludes, lastGrantOf } from '../../request/lease/lease';
+import { EXCLUDED_USERS } from '../../policy/change/selectors';
+import { FROZEN, HOW_TO_REPLACE, isFrozen } from '../../policy/rules/retired-grant';
+import { excludes, lastGrantOf, leasesOn } from '../../request/lease/lease';
+import { Frozen } from '../../request/refusals';
 import { updateStep } from '../../request/steps/build';
 import { Refusal } from '../../runtime/refusal';
-import { checkPatched, EDIT_OPTIONS, selectionsOf, settingsEditOf } from '../arguments/edits';
-import { findPolicy } from '../arguments/find-policy';
+import { EDIT_OPTIONS } from '../arguments/edit-options';
+import { applyEdits } from '../arguments/edits';
+import { findCurrentPolicy } from '../arguments/find-policy';
 import { BULK_OPTIONS, REQUEST_OPTIONS, requestChange, targetsOf } from '../arguments/requesting';
 import type { Call, Command } from '../command';
-import { editForm } from './forms';
+import { policyForm } from './editor/policy-form';
+import { requireAsShown } from './editor/shown';
 
 export const edit: Command = {
   name: 'edit-form',
   role: 'requester',
   subject: 'words',
-  run: async (call) =>
-    editForm(call, findPolicy((await call.tenant.mirror.snapshot()).policies, call.input.subject)),
+  // The mirror can be a minute behind, and a form that opened on that would be refused as out of date.
+  pace: 'slow',
+  inPlace: true,
+  async run(call) {
+    const { id, policy } = await findCurrentPolicy(call, call.input.subject);
+    if (isFrozen(policy, call.clock.now())) throw new Frozen(FROZEN, HOW_TO_REPLACE, id);
+    const leases = leasesOn(await call.store.leases.open(), id);
+    return policyForm(call, {
+      command: 'update',
+      subject: id,
+      title: `Edit "${policy.displayName}"`,
+      policy,
+      leases,
+    });
+  },
 };
 
 export const update: Command = {
   name: 'update',
   aliases: ['edit', 'change', 'modify'],
   help: {
-    usage: 'update <policy> [selectors] [--name N] [--grant a,b] [--patch JSON]',
+    usage: 'update <policy> [edits]',
     summary: 'Request a change to a policy, or to many; with no options, open its form',
     examples: [
       'update CA101',
       'update CA101 --include-group Finance --reason "Second ring"',
       'update CA101 --grant mfa,compliantDevice --operator and',
-      'update CA101 --patch {"sessionControls": null}',
+      'update CA108 --sign-in-frequency 8h --persistent-browser none',
+      "update CA108 --device-filter 'exclude device.isCompliant -eq True'",
       'update --match CA1 --exclude-group "Service Accounts"',
     ],
     inMenu: true,
@@ -51,22 +69,23 @@ export const update: Command = {
 };
 
 async function propose(call: Call): Promise<Proposal> {
-  const settings = await settingsEditOf(call);
   const { policies, label, warnings } = await targetsOf(call);
-  const selections = await selectionsOf(
+  const edited = await applyEdits(
     call,
     policies.map(({ policy }) => policy),
   );
-  const changes = policies.map((saved) => ({
-    saved,
-    before: saved.policy,
-    after: applySelections(settings.edit(saved.policy), selections),
-  }));
-  await checkPatched(call, changes);
-  const excluded = selections
+  const leases = await call.store.leases.open();
+  const steps = policies.map((saved, index) => {
+    const { id, policy: before } = saved;
+    const after = edited.policies[index] ?? before;
+    const leased = leasesOn(leases, id).map(({ user }) => user.id);
+    requireAsShown(call.input, { id, before, after }, leased, edit.name);
+    return updateStep(saved, after);
+  });
+  const excluded = edited.selections
     .filter(({ field, action }) => field.path === EXCLUDED_USERS && action === 'add')
     .map(({ entry }) => entry);
-  const stillTemporary = (excluded.length ? await call.store.leases.open() : [])
+  const stillTemporary = leases
     .filter(
       ({ policyId, user }) =>
         excluded.includes(user.id) &&
@@ -78,8 +97,8 @@ async function propose(call: Call): Promise<Proposal> {
     );
   return {
     title: `Update ${label}`,
-    steps: changes.map(({ saved, after }) => updateStep(saved, after)),
-    warnings: [...warnings, ...settings.warnings, ...stillTemporary],
+    steps,
+    warnings: [...warnings, ...edited.warnings, ...stillTemporary],
     ifUnchanged: stillTemporary[0],
   };
 }

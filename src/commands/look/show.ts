@@ -9,9 +9,10 @@ import {
 } from '../../policy/policy';
 import { problemsWithChange } from '../../policy/rules/judge';
 import { FROZEN, isFrozen } from '../../policy/rules/retired-grant';
-import { endOfLease, leasesOn, type Lease } from '../../request/lease/lease';
+import { endOfLease, excludes, leasesOn, type Lease } from '../../request/lease/lease';
 import { replacing } from '../../request/notice';
 import { sayTime } from '../../runtime/text/time';
+import { someOf } from '../../runtime/text/wording';
 import { detailsView } from '../../views/layouts/details';
 import { policyFacts } from '../../views/layouts/facts';
 import { pageOf, pagerFor } from '../../views/layouts/paging';
@@ -43,9 +44,12 @@ export const show: Command = {
     // In a shared conversation, someone else may be the one to press.
     const mayChange = !place.address.personal || allows(caller.roles, 'requester');
     const frozen = isFrozen(policy, clock.now());
+    const forNow = leases.filter(({ user }) => excludes(policy, user.id)).map(({ user }) => user.name);
     const notes = [
       preview && 'Uses preview features.',
       isMicrosoftManaged(policy) && 'Managed by Microsoft: only its state and exclusions can change.',
+      // Their entries are marked too, but a long list can put those on a later page.
+      forNow.length > 0 && `Excluded only for now: ${someOf(forNow, 5)}.`,
     ];
     return detailsView({
       title: policy.displayName,
@@ -68,7 +72,7 @@ export const show: Command = {
 };
 
 /** A card shows five buttons, and has the rest in its overflow menu. */
-const RARER = ['delete', 'history', 'refresh', 'list'];
+const RARER = ['copy-form', 'delete', 'history', 'refresh', 'list'];
 const byUse = (a: Button, b: Button): number => RARER.indexOf(a.command) - RARER.indexOf(b.command);
 
 const STATE_BUTTONS = [
@@ -87,6 +91,7 @@ function changeButtons({ id, policy }: SavedPolicy, now: number): Button[] {
     ...STATE_BUTTONS.filter(([state]) => state !== policy.state && takes({ ...policy, state })).map(
       ([, title, command]) => button(title, command, subject),
     ),
+    ...(isFrozen(policy, now) ? [] : [button('Copy', 'copy-form', subject)]),
     ...(takes(null) ? [button('Delete', 'delete', subject)] : []),
   ];
 }

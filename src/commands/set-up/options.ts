@@ -1,11 +1,8 @@
 // What `help <command>` says about options. One that is not described here is listed by its name.
-import { SELECTABLE } from '../../policy/change/selectors';
 import type { HelpEntry } from '../../views/help';
 import { CHOICE_OPTIONS } from '../analyse/scenario';
+import { EDIT_HELP, EDIT_OPTIONS } from '../arguments/edit-options';
 import type { Command } from '../command';
-
-const SELECTORS = new Set(SELECTABLE.flatMap(({ selector }) => [selector, `remove-${selector}`]));
-const KINDS = [...new Set(SELECTABLE.map(({ selector }) => selector.replace(/^\w+-/, '')))];
 
 /** By the option's name, or by command and name where the name has several meanings. */
 const MEANINGS: Partial<Record<string, string>> = {
@@ -27,40 +24,29 @@ const MEANINGS: Partial<Record<string, string>> = {
   for: 'How long, in s, m, h, d or w',
   format: 'json, markdown or csv',
   from: 'The policy',
-  grant: 'Replace the controls: block, mfa, compliantDevice and so on, or none',
   group: 'Only policies that include or exclude this group',
   ip: 'An IPv4 or IPv6 address',
   json: "In Graph's form",
   match: 'Every policy whose name contains this, in one request',
   name: "The policy's new name",
-  operator: 'and: all the controls must be met. or: one',
   page: 'Start at this page',
-  patch: 'Anything else, as JSON: objects merge, lists replace, null clears',
   reason: 'Shown to the approver and kept in the audit trail',
   remap: 'Forget how objects were matched before, and ask again',
   request: 'Compare before and after this request',
   state: 'on, off or report-only',
-  strength: 'An authentication strength, or none',
   until: 'When it ends, such as "Friday 17:00"',
   user: 'The person, by name, sign-in name or @mention, or "me"',
   view: 'What follows: the list, or with "show" the policy that you name',
   version: 'A number from "history"',
 };
 
-const SELECTOR_HELP: HelpEntry[] = [
-  {
-    term: '--include-X, --exclude-X',
-    meaning: `Add to a list. X is one of: ${KINDS.join(', ')}. They repeat`,
-  },
-  { term: '--remove-include-X, --remove-exclude-X', meaning: 'Take from a list' },
-];
-
 export function describeOptions({ name, options = {} }: Command): HelpEntry[] {
   const names = Object.keys(options);
+  const edits = Object.keys(EDIT_OPTIONS).every((option) => option in options);
   return [
-    ...(names.some((option) => SELECTORS.has(option)) ? SELECTOR_HELP : []),
+    ...(edits ? EDIT_HELP : []),
     ...names
-      .filter((option) => !SELECTORS.has(option))
+      .filter((option) => !(edits && option in EDIT_OPTIONS))
       .map((option) => ({
         term: `--${option}`,
         meaning: MEANINGS[`${name} ${option}`] ?? MEANINGS[option] ?? '',

@@ -21,6 +21,7 @@ const isListed = (kind: RefKind): kind is ListedKind => kind === 'terms' || isCa
 export class NameBook {
   private readonly names: Cache<Candidate | null>;
   private readonly catalogs: Cache<Candidate[]>;
+  private readonly searched: Cache<Candidate[]>;
 
   constructor(
     private readonly directory: Directory,
@@ -31,6 +32,7 @@ export class NameBook {
     this.names = new Cache(clock, 10 * MINUTE, 50_000);
     // Just long enough for one command's names to share a paced read.
     this.catalogs = new Cache(clock, 500);
+    this.searched = new Cache(clock, MINUTE);
   }
 
   of(...policies: readonly (Policy | null)[]): Promise<Names> {
@@ -112,7 +114,9 @@ export class NameBook {
   /** For a picker, as someone types. */
   async search(kind: RefKind, text: string): Promise<Candidate[]> {
     if (!isListed(kind)) return this.directory.search(kind, text);
-    const all = kind === 'terms' ? this.terms() : (this.mirror.latest.status.catalog[kind] ?? []);
+    // The mirror has only the kinds that some policy uses.
+    const mirrored = kind === 'terms' ? this.terms() : this.mirror.latest.status.catalog[kind];
+    const all = mirrored ?? (await this.searched.through(kind, () => this.freshCatalog(kind)));
     return all.filter(({ name }) => name.toLowerCase().includes(text.toLowerCase()));
   }
 

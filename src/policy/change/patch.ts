@@ -73,7 +73,7 @@ export interface CarriedOver {
 }
 
 /** Lists of people and apps merge entry by entry. Controls and limits only make sense as a whole. */
-function isMergeable({ shape, effect }: Field): boolean {
+export function isMergeable({ shape, effect }: Field): boolean {
   return shape === 'list' && (effect === 'scope' || effect === 'exclusion');
 }
 

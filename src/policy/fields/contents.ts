@@ -47,6 +47,13 @@ export function unknownSettings(object: JsonObject, path = ''): [string, Json][]
   });
 }
 
+/** Whether a part of the value is an enum that holds something the table lacks. */
+export function hasUnknownPart({ parts = {} }: Field, value: Json | undefined): boolean {
+  return Object.entries(parts).some(
+    ([part, allowed]) => allowed.length > 0 && listAt(value, part).some((entry) => !allowed.includes(entry)),
+  );
+}
+
 const OBJECT_PATHS = new Set([...KNOWN_PATHS].map((path) => path.replace(/\.?[^.]+$/, '')));
 
 /** The known settings that hold the wrong kind of value, each with what it must be. */

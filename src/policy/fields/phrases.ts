@@ -1,7 +1,7 @@
 // Words for the fields whose value is an object.
 import { count, someOf } from '../../runtime/text/wording';
 import { asText, listAt, valueAt, type Json } from '../json';
-import { APP_CONTROL_MODES, GUEST_TYPES, wordFor } from './vocabulary';
+import { APP_CONTROL_MODES, GUEST_TYPES, PERSISTENCE, wordFor } from './vocabulary';
 
 const text = (value: Json, path: string): string => asText(valueAt(value, path));
 
@@ -27,7 +27,8 @@ export function sayFrequency(value: Json): string {
 }
 
 export function sayPersistence(value: Json): string {
-  return text(value, 'mode') === 'always' ? 'Always stay signed in' : 'Never stay signed in';
+  const mode = text(value, 'mode');
+  return wordFor(PERSISTENCE, mode) ?? mode;
 }
 
 export function sayAppControl(value: Json): string {

@@ -1,71 +1,23 @@
 import type * as Graph from '@microsoft/microsoft-graph-types';
-import type { Json } from '../json';
-import type { RefKind } from '../names';
+import { flags, list, value, withExclusion, type Field, type Traits } from './field';
 import type { Guests, MatchesGraph, PartsOf } from './graph-types';
+import { filter, FREQUENCY, GUESTS, oneOf, onOrOff, STRENGTH, TEXT } from './notations';
 import { sayAppControl, sayFilter, sayFrequency, sayGuests, sayPersistence } from './phrases';
 import * as words from './vocabulary';
 
-export type Section = 'Policy' | 'Who' | 'What' | 'When' | 'Grant' | 'Session' | 'Other';
-
-export interface Field<Path extends string = string> {
-  path: Path;
-  label: string;
-  section: Section;
-  /** A JSON array; a comma-separated string; or one value, which is compared and sent whole. */
-  shape: 'list' | 'flags' | 'value';
-  /**
-   * What an entry does. `scope` brings sign-ins in, `limit` too but with no entry all are in,
-   * `exclusion` takes them out, `control` is demanded of them.
-   */
-  effect?: 'scope' | 'limit' | 'exclusion' | 'control';
-  /** Entries that are not keywords are ids of this kind. */
-  refs?: RefKind;
-  words?: words.Words;
-  /** The parts of an object value, each with its allowed values if it is an enum. */
-  parts?: Readonly<Record<string, readonly string[]>>;
-  say?: (value: Json) => string;
-  /** The chat option that adds an entry; `remove-` before it takes one away. */
-  selector?: string;
-  /** Only Graph's beta endpoint has it. */
-  preview?: boolean;
-}
-
-type Traits = Omit<Field, 'path' | 'label' | 'section' | 'shape'>;
-const shaped =
-  (shape: Field['shape']) =>
-  <Path extends string>(section: Section, path: Path, label: string, traits: Traits = {}): Field<Path> => ({
-    section,
-    path,
-    label,
-    shape,
-    ...traits,
-  });
-const list = shaped('list');
-const flags = shaped('flags');
-const value = shaped('value');
-
-type Twin<Path> = Path extends `${infer Parent}.include${infer Noun}` ? `${Parent}.exclude${Noun}` : never;
-
-/** An include field and its exclude twin. */
-function withExclusion<Path extends string>(include: Field<Path>): Field<Path | Twin<Path>>[] {
-  return [
-    include,
-    {
-      ...include,
-      path: include.path.replace('.include', '.exclude') as Twin<Path>,
-      label: `Excluded ${include.label.toLowerCase()}`,
-      effect: 'exclusion',
-      selector: include.selector?.replace('include', 'exclude'),
-    },
-  ];
-}
+export type { Field, Section } from './field';
 
 const FILTER: Traits = {
   effect: 'exclusion',
   say: sayFilter,
   parts: { mode: ['include', 'exclude'], rule: [] } satisfies PartsOf<Graph.ConditionalAccessFilter>,
 };
-const RISK: Traits = { effect: 'limit', words: words.RISK_LEVELS };
+const RISK: Traits = {
+  effect: 'limit',
+  words: words.RISK_LEVELS,
+  short: words.SHORT.risks,
+  unlisted: ['hidden'],
+};
 const SWITCH: Traits = {
   effect: 'control',
   say: () => 'On',
@@ -73,61 +25,89 @@ const SWITCH: Traits = {
     Graph.ApplicationEnforcedRestrictionsSessionControl & Graph.SecureSignInSessionControl
   >,
 };
+const ATTRIBUTE_RULE = 'CustomSecurityAttribute.Set_Name -eq "Value"';
 const PREVIEW: Traits = { preview: true };
 
 // prettier-ignore
 const RELEASED = [
-  value('Policy', 'displayName', 'Name'),
-  value('Policy', 'state', 'State', { words: words.STATES }),
-  value('Other', 'description', 'Description'),
+  value('Policy', 'displayName', 'Name', { option: 'name', notation: TEXT, required: true }),
+  value('Policy', 'state', 'State', {
+    words: words.STATES, option: 'state', required: true,
+    notation: { ...oneOf('--state', words.STATES), takes: 'on, off, report-only' },
+  }),
+  value('Other', 'description', 'Description', { option: 'description', notation: TEXT }),
 
-  ...withExclusion(list('Who', 'conditions.users.includeUsers', 'Users',
-    { effect: 'scope', refs: 'user', words: words.USER_KEYWORDS, selector: 'include-user' })),
+  ...withExclusion(list('Who', 'conditions.users.includeUsers', 'Users', {
+    effect: 'scope', refs: 'user', words: words.USER_KEYWORDS, selector: 'include-user',
+    unlisted: ['None', 'AllAgentIdUsers'],
+  })),
   ...withExclusion(list('Who', 'conditions.users.includeGroups', 'Groups',
     { effect: 'scope', refs: 'group', selector: 'include-group' })),
   ...withExclusion(list('Who', 'conditions.users.includeRoles', 'Roles',
-    { effect: 'scope', refs: 'role', selector: 'include-role' })),
+    { effect: 'scope', refs: 'role', selector: 'include-role', rare: true })),
   ...withExclusion(value('Who', 'conditions.users.includeGuestsOrExternalUsers', 'Guests', {
-    effect: 'scope', say: sayGuests,
+    effect: 'scope', say: sayGuests, option: 'include-guests', notation: GUESTS, rare: true,
     parts: {
       guestOrExternalUserTypes: Object.keys(words.GUEST_TYPES),
       'externalTenants.membershipKind': ['all', 'enumerated'],
       'externalTenants.members': [],
     } satisfies PartsOf<Guests>,
   })),
-  ...withExclusion(list('Who', 'conditions.clientApplications.includeServicePrincipals', 'Workload identities',
-    { effect: 'scope', refs: 'servicePrincipal', words: words.WORKLOAD_KEYWORDS })),
-  value('Who', 'conditions.clientApplications.servicePrincipalFilter', 'Workload filter', FILTER),
+  ...withExclusion(list('Who', 'conditions.clientApplications.includeServicePrincipals', 'Workload identities', {
+    effect: 'scope', refs: 'servicePrincipal', words: words.WORKLOAD_KEYWORDS,
+    selector: 'include-service-principal', short: words.SHORT.workloads, unlisted: ['None'], rare: true,
+  })),
+  value('Who', 'conditions.clientApplications.servicePrincipalFilter', 'Workload filter',
+    { ...FILTER, option: 'workload-filter', notation: filter('workloads', ATTRIBUTE_RULE), rare: true }),
 
-  ...withExclusion(list('What', 'conditions.applications.includeApplications', 'Apps',
-    { effect: 'scope', refs: 'app', words: words.APP_KEYWORDS, selector: 'include-app' })),
-  value('What', 'conditions.applications.applicationFilter', 'App filter', FILTER),
-  list('What', 'conditions.applications.includeUserActions', 'User actions',
-    { effect: 'scope', words: words.USER_ACTIONS }),
+  ...withExclusion(list('What', 'conditions.applications.includeApplications', 'Apps', {
+    effect: 'scope', refs: 'app', words: words.APP_KEYWORDS, selector: 'include-app',
+    unlisted: ['None', 'AllAgentIdResources'],
+  })),
+  value('What', 'conditions.applications.applicationFilter', 'App filter',
+    { ...FILTER, option: 'app-filter', notation: filter('apps', ATTRIBUTE_RULE), rare: true }),
+  list('What', 'conditions.applications.includeUserActions', 'User actions', {
+    effect: 'scope', words: words.USER_ACTIONS, option: 'user-action', short: words.SHORT.actions,
+    unlisted: ['urn:user:accountrecovery'],
+  }),
   list('What', 'conditions.applications.includeAuthenticationContextClassReferences', 'Authentication contexts',
-    { effect: 'scope', refs: 'context' }),
+    { effect: 'scope', refs: 'context', option: 'auth-context', rare: true }),
 
-  list('When', 'conditions.clientAppTypes', 'Client types', { effect: 'limit', words: words.CLIENT_TYPES }),
+  list('When', 'conditions.clientAppTypes', 'Client types', {
+    effect: 'limit', words: words.CLIENT_TYPES, option: 'client', short: words.SHORT.clients,
+    unlisted: ['all', 'easSupported'],
+  }),
   ...withExclusion(list('When', 'conditions.platforms.includePlatforms', 'Platforms',
     { effect: 'limit', words: words.PLATFORMS, selector: 'include-platform' })),
-  ...withExclusion(list('When', 'conditions.locations.includeLocations', 'Locations',
-    { effect: 'limit', refs: 'location', words: words.LOCATION_KEYWORDS, selector: 'include-location' })),
-  value('When', 'conditions.devices.deviceFilter', 'Devices', FILTER),
-  list('When', 'conditions.signInRiskLevels', 'Sign-in risk', RISK),
-  list('When', 'conditions.userRiskLevels', 'User risk', RISK),
-  list('When', 'conditions.servicePrincipalRiskLevels', 'Workload risk', RISK),
-  flags('When', 'conditions.insiderRiskLevels', 'Insider risk', { effect: 'limit', words: words.INSIDER_RISK_LEVELS }),
-  flags('When', 'conditions.authenticationFlows.transferMethods', 'Sign-in flows', { effect: 'limit', words: words.FLOWS }),
+  ...withExclusion(list('When', 'conditions.locations.includeLocations', 'Locations', {
+    effect: 'limit', refs: 'location', words: words.LOCATION_KEYWORDS, selector: 'include-location',
+    unlisted: ['00000000-0000-0000-0000-000000000000'],
+  })),
+  value('When', 'conditions.devices.deviceFilter', 'Devices', {
+    ...FILTER, option: 'device-filter',
+    notation: filter('devices', 'device.isCompliant -eq True', words.COMMON_DEVICE_RULES),
+  }),
+  list('When', 'conditions.signInRiskLevels', 'Sign-in risk', { ...RISK, option: 'sign-in-risk' }),
+  list('When', 'conditions.userRiskLevels', 'User risk', { ...RISK, option: 'user-risk' }),
+  list('When', 'conditions.servicePrincipalRiskLevels', 'Workload risk', { ...RISK, option: 'workload-risk', rare: true }),
+  flags('When', 'conditions.insiderRiskLevels', 'Insider risk',
+    { effect: 'limit', words: words.INSIDER_RISK_LEVELS, option: 'insider-risk', rare: true }),
+  flags('When', 'conditions.authenticationFlows.transferMethods', 'Sign-in flows',
+    { effect: 'limit', words: words.FLOWS, option: 'flow', short: words.SHORT.flows, unlisted: ['none'], rare: true }),
 
-  list('Grant', 'grantControls.builtInControls', 'Controls', { words: words.GRANTS }),
+  list('Grant', 'grantControls.builtInControls', 'Controls',
+    { words: words.GRANTS, option: 'grant', unlisted: ['approvedApplication', 'verifiedID'] }),
   value('Grant', 'grantControls.authenticationStrength', 'Authentication strength',
-    { refs: 'strength', words: words.BUILT_IN_STRENGTHS, parts: { id: [] } }),
-  list('Grant', 'grantControls.termsOfUse', 'Terms of use', { refs: 'terms' }),
-  list('Grant', 'grantControls.customAuthenticationFactors', 'Custom controls'),
-  value('Grant', 'grantControls.operator', 'Must meet', { words: words.OPERATORS }),
+    { refs: 'strength', words: words.BUILT_IN_STRENGTHS, parts: { id: [] }, option: 'strength', notation: STRENGTH }),
+  list('Grant', 'grantControls.termsOfUse', 'Terms of use', { refs: 'terms', option: 'terms', rare: true }),
+  list('Grant', 'grantControls.customAuthenticationFactors', 'Custom controls', { option: 'custom-control', rare: true }),
+  value('Grant', 'grantControls.operator', 'Must meet', {
+    words: words.OPERATORS, option: 'operator', required: true,
+    notation: { ...oneOf('--operator', words.OPERATORS), takes: 'and for all the controls, or for one' },
+  }),
 
   value('Session', 'sessionControls.signInFrequency', 'Sign in again', {
-    effect: 'control', say: sayFrequency,
+    effect: 'control', say: sayFrequency, option: 'sign-in-frequency', notation: FREQUENCY,
     parts: {
       isEnabled: [], value: [], type: ['hours', 'days'], frequencyInterval: ['timeBased', 'everyTime'],
       authenticationType: ['primaryAndSecondaryAuthentication', 'secondaryAuthentication'],
@@ -135,16 +115,22 @@ const RELEASED = [
   }),
   value('Session', 'sessionControls.persistentBrowser', 'Browser session',
     { effect: 'control', say: sayPersistence,
+      option: 'persistent-browser', notation: oneOf('--persistent-browser', words.PERSISTENCE, 'mode'),
       parts: { isEnabled: [], mode: ['always', 'never'] } satisfies PartsOf<Graph.PersistentBrowserSessionControl> }),
   value('Session', 'sessionControls.cloudAppSecurity', 'Defender app control',
     { effect: 'control', say: sayAppControl,
+      option: 'app-control', notation: oneOf('--app-control', words.APP_CONTROL_MODES, 'cloudAppSecurityType'),
       parts: {
         isEnabled: [], cloudAppSecurityType: Object.keys(words.APP_CONTROL_MODES),
       } satisfies PartsOf<Graph.CloudAppSecuritySessionControl> }),
-  value('Session', 'sessionControls.applicationEnforcedRestrictions', 'App-enforced restrictions', SWITCH),
-  value('Session', 'sessionControls.secureSignInSession', 'Token protection', SWITCH),
-  value('Session', 'sessionControls.disableResilienceDefaults', 'Resilience defaults',
-    { effect: 'control', say: () => 'Disabled' }),
+  value('Session', 'sessionControls.applicationEnforcedRestrictions', 'App-enforced restrictions',
+    { ...SWITCH, option: 'app-restrictions', notation: onOrOff('--app-restrictions', 'on', { isEnabled: true }) }),
+  value('Session', 'sessionControls.secureSignInSession', 'Token protection',
+    { ...SWITCH, option: 'token-protection', notation: onOrOff('--token-protection', 'on', { isEnabled: true }) }),
+  value('Session', 'sessionControls.disableResilienceDefaults', 'Resilience defaults', {
+    effect: 'control', say: () => 'Disabled',
+    option: 'resilience-defaults', notation: onOrOff('--resilience-defaults', 'off', true), rare: true,
+  }),
 ];
 
 true satisfies MatchesGraph<(typeof RELEASED)[number]['path']>;
@@ -170,6 +156,14 @@ export const FIELDS: readonly Field[] = [
   value('Session', 'sessionControls.networkAccessSecurity', 'Network access security', PREVIEW),
   value('Session', 'sessionControls.blockSensitiveActions', 'Block sensitive actions', PREVIEW),
 ];
+
+export type Editable = Field & { option: string };
+
+/** The fields that have an option and a place in the form: all of v1.0. */
+export const EDITABLE: readonly Editable[] = FIELDS.flatMap((field) => {
+  const option = field.selector ?? field.option;
+  return option ? [{ ...field, option }] : [];
+});
 
 export const FIELD_AT: ReadonlyMap<string, Field> = new Map(FIELDS.map((field) => [field.path, field]));
 

@@ -1,4 +1,5 @@
 import type * as Graph from '@microsoft/microsoft-graph-types';
+import { Refusal } from '../../runtime/refusal';
 import { DISABLED, ENABLED, REPORT_ONLY } from '../policy';
 import type { WordsFor } from './graph-types';
 
@@ -122,6 +123,40 @@ export const APP_CONTROL_MODES: Words = {
   blockDownloads: 'Block downloads',
 } satisfies WordsFor<Graph.CloudAppSecuritySessionControlType>;
 
+export const PERSISTENCE: Words = {
+  never: 'Never stay signed in',
+  always: 'Always stay signed in',
+} satisfies WordsFor<Graph.PersistentBrowserSessionMode>;
+
+export const COMMON_DEVICE_RULES: Words = {
+  'device.isCompliant -eq True': 'Compliant',
+  'device.trustType -eq "ServerAD"': 'Hybrid joined',
+  'device.trustType -eq "AzureAD"': 'Entra joined',
+  'device.isCompliant -eq True -or device.trustType -eq "ServerAD"': 'Compliant or hybrid joined',
+  'device.deviceOwnership -eq "Company"': 'Owned by the company',
+};
+
+/** What to type where Graph's spelling is awkward. */
+export const SHORT = {
+  clients: { mobileAppsAndDesktopClients: 'mobile', exchangeActiveSync: 'eas' },
+  // After an option, `none` clears.
+  risks: { none: 'no-risk' },
+  flows: { deviceCodeFlow: 'device-code', authenticationTransfer: 'transfer' },
+  actions: {
+    'urn:user:registersecurityinfo': 'register-security-info',
+    'urn:user:registerdevice': 'register-device',
+  },
+  workloads: { ServicePrincipalsInMyTenant: 'All' },
+  guests: {
+    internalGuest: 'local',
+    b2bCollaborationGuest: 'b2b-guest',
+    b2bCollaborationMember: 'b2b-member',
+    b2bDirectConnectUser: 'direct-connect',
+    otherExternalUser: 'other',
+    serviceProvider: 'service-provider',
+  },
+} satisfies Record<string, Words>;
+
 export function wordFor(words: Words | undefined, value: string): string | undefined {
   return words && Object.hasOwn(words, value) ? words[value] : undefined;
 }
@@ -131,4 +166,15 @@ export function valueFor(words: Words | undefined, typed: string): string | unde
   const fold = (text: string): string => text.toLowerCase().replace(/[\s_-]/g, '');
   const wanted = fold(typed);
   return Object.entries(words ?? {}).find((pair) => pair.some((text) => fold(text) === wanted))?.[0];
+}
+
+export function typedForms(words: Words, short?: Words): string[] {
+  return Object.keys(words).map((value) => wordFor(short, value) ?? value);
+}
+
+/** As `valueFor`, or a refusal that lists the values. */
+export function readWord(label: string, words: Words, typed: string, short?: Words): string {
+  const value = valueFor(words, typed) ?? valueFor(short, typed);
+  if (value) return value;
+  throw new Refusal(`"${typed}" is not a value for ${label}.`, `Use ${typedForms(words, short).join(', ')}.`);
 }

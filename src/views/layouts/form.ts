@@ -21,8 +21,25 @@ export interface FormInput {
   value?: string;
   required?: boolean;
   several?: boolean;
+  /** Every choice is in sight, with a box to tick. */
+  expanded?: boolean;
+  maxLength?: number;
   choices?: { title: string; value: string }[];
   dataset?: string;
+}
+
+export interface Fold {
+  heading: string;
+  inputs: FormInput[];
+}
+
+/** Opening one closes the others. That happens on the client, so nothing that was typed is lost. */
+export interface FormSection extends Fold {
+  /** Under the heading, also while it is closed. */
+  summary: string;
+  isOpen?: boolean;
+  lines: string[];
+  folds: Fold[];
 }
 
 export interface Form {
@@ -30,9 +47,10 @@ export interface Form {
   subtitle?: string;
   lines?: string[];
   warnings?: string[];
+  sections?: FormSection[];
   inputs: FormInput[];
   /** Groups of inputs that start folded away. */
-  folds?: { heading: string; inputs: FormInput[] }[];
+  folds?: Fold[];
   buttons: Button[];
   footer?: string;
 }
@@ -65,27 +83,41 @@ export function ignoringInputs(offer: Button): Button {
   return { ...offer, inputs: 'none' };
 }
 
-export function formView({
-  title,
-  subtitle = '',
-  lines,
-  warnings,
-  inputs,
-  folds = [],
-  buttons,
-  footer = '',
-}: Form): View {
-  const complete = (input: FormInput): Required<FormInput> => ({
-    caption: '',
-    placeholder: '',
-    value: '',
-    required: false,
-    several: false,
-    dataset: '',
-    ...input,
-    // A choice set is invalid without a choice of its own, even one that is filled by searching.
-    choices: input.choices?.length ? input.choices : [{ title: '(leave empty)', value: NO_CHOICE }],
-  });
+export function formView(form: Form): View {
+  const {
+    title,
+    subtitle = '',
+    lines,
+    warnings,
+    sections = [],
+    inputs,
+    folds = [],
+    buttons,
+    footer = '',
+  } = form;
+  const ids = sections.map((_, index) => `section-${index}`);
+  const data = {
+    title,
+    subtitle,
+    lines: texts(lines),
+    warnings: texts(warnings),
+    sections: sections.map((section, index) => ({
+      id: ids[index],
+      heading: section.heading,
+      summary: section.summary,
+      isOpen: section.isOpen ?? false,
+      toggles: ids.map((elementId, other) => (other === index ? elementId : { elementId, isVisible: false })),
+      lines: texts(section.lines),
+      ...drawn(section.inputs, section.folds, `fold-${index}-`),
+    })),
+    ...drawn(inputs, folds, 'fold-'),
+    buttons,
+    footer,
+  };
+  return { card: 'form', summary: title, data };
+}
+
+function drawn(inputs: FormInput[], folds: Fold[], idPrefix: string): object {
   // A phone may draw no picker, so each has a box beside it, and none can be required.
   const boxes = [...inputs, ...folds.flatMap((fold) => fold.inputs)]
     .filter(({ kind }) => kind === 'picker')
@@ -93,18 +125,26 @@ export function formView({
       ...textInput(TYPED + id, label, several ? 'Names, with ; between them' : 'A name'),
       caption: shorten(caption, 80),
     }));
-  const allFolds = boxes.length
-    ? [...folds, { heading: 'No search box? Type the names', inputs: boxes }]
-    : folds;
-  const data = {
-    title,
-    subtitle,
-    lines: texts(lines),
-    warnings: texts(warnings),
+  return {
     inputs: inputs.map(complete),
-    folds: allFolds.map((fold) => ({ ...fold, inputs: fold.inputs.map(complete) })),
-    buttons,
-    footer,
+    folds: [...folds, { heading: 'No search box? Type the names', inputs: boxes }]
+      .filter((fold) => fold.inputs.length > 0)
+      .map((fold, index) => ({ ...fold, id: `${idPrefix}${index}`, inputs: fold.inputs.map(complete) })),
   };
-  return { card: 'form', summary: title, data };
+}
+
+function complete(input: FormInput): Required<FormInput> {
+  return {
+    caption: '',
+    placeholder: '',
+    value: '',
+    required: false,
+    several: false,
+    expanded: false,
+    maxLength: 500,
+    dataset: '',
+    ...input,
+    // A choice set is invalid without a choice of its own, even one that is filled by searching.
+    choices: input.choices?.length ? input.choices : [{ title: '(leave empty)', value: NO_CHOICE }],
+  };
 }

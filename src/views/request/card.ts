@@ -16,6 +16,7 @@ import { count, someOf } from '../../runtime/text/wording';
 import { APPROVALS_ADDRESS, untold } from '../../store/tables/posts';
 import { EFFECTS, factsFor, pagedFacts } from '../layouts/facts';
 import { withLeasesMarked } from '../marks';
+import { nextSteps } from '../next-steps';
 import { button, coloured, STYLES, texts, type Button, type Text, type View } from '../view';
 import { newsOf, standingOf, termsOf } from './status';
 import { stepFacts, wholeFacts } from './steps';
@@ -94,7 +95,9 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
     ...pagedFacts(facts, { command: 'requests', data: { subject: String(number) }, page }),
     impact: impact && { summary: impact.summary, basis: impact.basis ?? '' },
     facts: termsOf(request, now),
-    buttons: isPending ? decisionButtons(request, now) : laterButtons(request, timers, now),
+    buttons: isPending
+      ? decisionButtons(request, now)
+      : [...nextSteps(request, snapshot), ...laterButtons(request, timers, now)],
     footer: isPending ? await pendingFooter(core, request) : '',
   };
   return {

@@ -4,16 +4,15 @@ import { id, policy } from '../sample';
 const selections = (options: Record<string, string>) =>
   Object.entries(options).map(([name, entry]) => ({
     field: SELECTABLE.find(({ selector }) => selector === name.replace('remove-', '')),
-    action: name.startsWith('remove-') ? 'remove' : 'add',
+    action: entry === 'none' ? 'clear' : name.startsWith('remove-') ? 'remove' : 'add',
     entry,
   }));
 const GROUP = { users: { includeGroups: [id(1)] } };
 
-test('users, groups, roles, apps, locations and platforms can each be included and excluded', () => {
-  const expected = ['user', 'group', 'role', 'app', 'location', 'platform'].flatMap((noun) => [
-    `include-${noun}`,
-    `exclude-${noun}`,
-  ]);
+test('users, groups, roles, apps, locations, platforms and workloads can each be included and excluded', () => {
+  const expected = ['user', 'group', 'role', 'app', 'location', 'platform', 'service-principal'].flatMap(
+    (noun) => [`include-${noun}`, `exclude-${noun}`],
+  );
   expect(SELECTABLE.map(({ selector }) => selector).sort()).toEqual(expected.sort());
 });
 
@@ -33,6 +32,14 @@ test.each([
     { platforms: { includePlatforms: ['all'], excludePlatforms: ['iOS'] } },
   ],
   [{ platforms: { includePlatforms: ['iOS'] } }, { 'remove-include-platform': 'iOS' }, {}],
+  [{ users: { includeUsers: ['None'] } }, { 'include-group': id(1) }, GROUP],
+  [{ users: { includeUsers: ['All'] } }, { 'include-user': 'none' }, { users: { includeUsers: ['None'] } }],
+  [{ users: { includeUsers: ['All'] } }, { 'include-user': 'none', 'include-group': id(1) }, GROUP],
+  [
+    { platforms: { includePlatforms: ['iOS'], excludePlatforms: ['linux'] } },
+    { 'include-platform': 'none' },
+    { platforms: { includePlatforms: ['all'], excludePlatforms: ['linux'] } },
+  ],
 ])('an update adds to and takes from what is there: %j with %j', (before, options, after) => {
   expect(applySelections(policy(before), selections(options))).toEqual(policy(after));
 });

@@ -10,10 +10,11 @@ Cards.AdaptiveCard.onProcessMarkdown = (text, result) => {
 };
 Cards.GlobalRegistry.elements.register(Picker.type, Picker);
 
-/** Teams draws searchable and multiple choices with a control of its own, and so does this page. */
+/** Teams draws searchable and compact multiple choices with a control of its own, and so does this page. */
 const withPickers = (card) =>
   JSON.parse(JSON.stringify(card), (_, value) =>
-    value?.type === 'Input.ChoiceSet' && (value['choices.data'] || value.isMultiSelect)
+    value?.type === 'Input.ChoiceSet' &&
+    (value['choices.data'] || (value.isMultiSelect && value.style !== 'expanded'))
       ? { ...value, type: Picker.type }
       : value,
   );
