@@ -3,10 +3,12 @@ import { gaps } from './analyse/gaps';
 import { impact } from './analyse/impact';
 import { whatif } from './analyse/whatif';
 import { why } from './analyse/why';
+import { copy, copyForm } from './change/copy';
 import { create, templateForm } from './change/create';
 import { deletePolicy } from './change/delete';
 import { replace } from './change/replace';
 import { disable, enable, reportOnly } from './change/set-state';
+import { submitForm } from './change/submit-form';
 import { templates } from './change/templates';
 import { edit, update } from './change/update';
 import type { Command } from './command';
@@ -44,7 +46,7 @@ const under = (topic: string, commands: Command[]): Command[] =>
 export const COMMANDS: readonly Command[] = [
   ...under('Look', [list, show, refresh]),
   ...under('Help someone who is blocked', [why]),
-  ...under('Change', [templates, create, update, enable, disable, reportOnly, deletePolicy, replace]),
+  ...under('Change', [templates, create, copy, update, enable, disable, reportOnly, deletePolicy, replace]),
   ...under('Named locations', [locations, location, createLocation, updateLocation, deleteLocation]),
   ...under('Requests and exclusions', [requests, cancel, exclude, travel, exclusions]),
   ...under('Know before you approve', [whatif, impact, gaps, check]),
@@ -53,5 +55,6 @@ export const COMMANDS: readonly Command[] = [
   ...under('Set-up', [approvals, watch, doctor, whoami, welcome, help]),
   // Only a card's button runs these.
   ...DECISIONS,
+  ...[copyForm, submitForm],
   ...[templateForm, edit, exclusionForm, endExclusion, extend, requestExtension, reverse, importMapped],
 ];

@@ -4,13 +4,14 @@ import { nearest, shorten } from '../../runtime/text/wording';
 import { NO_CHOICE, TYPED } from '../../views/layouts/form';
 
 /**
- * `words` may go without quotes; `list` also repeats; `word` is one token; `json` is one JSON value.
- * `text` repeats too, and can be long: the command splits it.
+ * `word` is one token, and `json` one JSON value. `words` may go without quotes, and so may the rest:
+ * `text` can be long, `list` repeats, and `pasted` is both, for a list that the command splits.
  */
-export type OptionKind = 'flag' | 'word' | 'words' | 'list' | 'text' | 'json';
+export type OptionKind = 'flag' | 'word' | 'words' | 'text' | 'list' | 'pasted' | 'json';
 export type OptionKinds = Readonly<Record<string, OptionKind>>;
 
 export const LIMITS = { message: 50_000, value: 500, json: 20_000, values: 200 };
+const LONGER: Partial<Record<OptionKind, number>> = { json: LIMITS.json, text: LIMITS.json, pasted: LIMITS.message };
 
 export function kindOf(kinds: OptionKinds, name: string): OptionKind | undefined {
   return Object.hasOwn(kinds, name) ? kinds[name] : undefined;
@@ -42,12 +43,12 @@ export class Input {
     let total = 0;
     for (const [name, value] of options) {
       const kind = kindOf(kinds, name);
-      checkLength(`--${name}`, value, kind === 'json' ? LIMITS.json : kind === 'text' ? LIMITS.message : LIMITS.value);
+      checkLength(`--${name}`, value, (kind && LONGER[kind]) ?? LIMITS.value);
       if (++total > LIMITS.values)
         throw new Refusal(`That is more than ${LIMITS.values} values.`, 'Split the change.');
       const earlier = this.all(name);
       if (earlier.includes(value)) continue;
-      if (earlier.length && kind !== 'list' && kind !== 'text') throw new Refusal(`--${name} is given twice.`, 'Give it once.');
+      if (earlier.length && kind !== 'list' && kind !== 'pasted') throw new Refusal(`--${name} is given twice.`, 'Give it once.');
       this.values.set(name, [...earlier, value]);
     }
   }

@@ -32,7 +32,7 @@ export const travel: Command = {
   },
   role: 'helpdesk',
   subject: 'words',
-  options: { user: 'words', to: 'text', from: 'list', for: 'words', until: 'words', ...TERMS_OPTIONS },
+  options: { user: 'words', to: 'pasted', from: 'list', for: 'words', until: 'words', ...TERMS_OPTIONS },
   pace: 'slow',
   run(call) {
     const { input } = call;

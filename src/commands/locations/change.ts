@@ -33,7 +33,7 @@ export const createLocation: Command = {
   },
   role: 'requester',
   subject: 'words',
-  options: { name: 'words', ip: 'text', country: 'text', trusted: 'flag', 'unknown-countries': 'flag', gps: 'flag', ...TERMS_OPTIONS },
+  options: { name: 'words', ip: 'pasted', country: 'pasted', trusted: 'flag', 'unknown-countries': 'flag', gps: 'flag', ...TERMS_OPTIONS },
   pace: 'slow',
   run(call) {
     const { input, tenant } = call;
@@ -52,8 +52,8 @@ export const createLocation: Command = {
   },
 };
 
-const BY_ADDRESS: OptionKinds = { 'add-ip': 'text', 'remove-ip': 'text', trusted: 'word' };
-const BY_COUNTRY: OptionKinds = { 'add-country': 'text', 'remove-country': 'text', 'unknown-countries': 'word', gps: 'word' };
+const BY_ADDRESS: OptionKinds = { 'add-ip': 'pasted', 'remove-ip': 'pasted', trusted: 'word' };
+const BY_COUNTRY: OptionKinds = { 'add-country': 'pasted', 'remove-country': 'pasted', 'unknown-countries': 'word', gps: 'word' };
 const EDITS: OptionKinds = { name: 'words', ...BY_ADDRESS, ...BY_COUNTRY };
 
 export const updateLocation: Command = {
