@@ -63,7 +63,12 @@ async function timersFor(records: Records, { number, plan }: ChangeRequest): Pro
   const ended =
     plan.confirmWithin === undefined || isOpenOne ? undefined : await records.probations.of(number);
   const [leases, lastNumber] = [await records.leases.open(), await records.requests.lastNumber()];
-  return { probations: ended ? [...probations, ended] : probations, leases, fences: await records.fences.all(), lastNumber };
+  return {
+    probations: ended ? [...probations, ended] : probations,
+    leases,
+    fences: await records.fences.all(),
+    lastNumber,
+  };
 }
 
 /** Stores the audit rows, notifications and runs that a ledger has gathered. */

@@ -51,7 +51,9 @@ function callFor(step: Step): Omit<Call, 'permission'> {
         method: 'PATCH',
         path: CONDITIONAL_ACCESS + object,
         beta,
-        body: isPolicyStep(step) ? patchBetween(step.before, step.after) : locationPatch(step.before, step.after),
+        body: isPolicyStep(step)
+          ? patchBetween(step.before, step.after)
+          : locationPatch(step.before, step.after),
       };
     case 'delete':
       return { method: 'DELETE', path: CONDITIONAL_ACCESS + object, beta };
@@ -62,5 +64,7 @@ function callFor(step: Step): Omit<Call, 'permission'> {
 
 /** Graph keeps what is left out, replaces a list that is sent, and needs the type each time. */
 function locationPatch(before: JsonObject, after: JsonObject): JsonObject {
-  return Object.fromEntries(Object.entries(after).filter(([key, value]) => key === '@odata.type' || !same(value, before[key])));
+  return Object.fromEntries(
+    Object.entries(after).filter(([key, value]) => key === '@odata.type' || !same(value, before[key])),
+  );
 }

@@ -6,16 +6,17 @@ import type { Backup } from '../store/tables/backups';
 
 export const DAILY_RETENTION = 90 * DAY;
 
-export function takeBackup(
-  { store, clock }: Core,
-  snapshot: Snapshot,
-  by?: Actor,
-): Promise<Backup> {
+export function takeBackup({ store, clock }: Core, snapshot: Snapshot, by?: Actor): Promise<Backup> {
   // A fence that came back with a restore would never come down.
   const [policies = [], locations = []] = [snapshot.policies, snapshot.locations].map((all) =>
     all.filter(({ id }) => !snapshot.isFence(id)).map(({ id, version }) => ({ policyId: id, version })),
   );
-  const details = { takenAt: clock.now(), by, incomplete: snapshot.status.incomplete === true, locations: locations.length };
+  const details = {
+    takenAt: clock.now(),
+    by,
+    incomplete: snapshot.status.incomplete === true,
+    locations: locations.length,
+  };
   return store.backups.add(details, [...policies, ...locations]);
 }
 

@@ -27,11 +27,15 @@ export function kindOfContent(content: Content): Kind {
   return isPolicy(content) ? 'policy' : 'location';
 }
 
-export function holdsPolicy<S extends Saved<Content>>(saved: S | null | undefined): saved is S & Saved<Policy> {
+export function holdsPolicy<S extends Saved<Content>>(
+  saved: S | null | undefined,
+): saved is S & Saved<Policy> {
   return isPolicy(saved?.policy);
 }
 
-export function holdsLocation<S extends Saved<Content>>(saved: S | null | undefined): saved is S & Saved<Location> {
+export function holdsLocation<S extends Saved<Content>>(
+  saved: S | null | undefined,
+): saved is S & Saved<Location> {
   return isLocation(saved?.policy);
 }
 
@@ -64,7 +68,11 @@ export function inWords(content: Content, names: Names): { label: string; values
 }
 
 /** Makes the change `from` → `to` to an object as it is now. `conflicts` are the later edits that it overwrites. */
-export function carried(from: Content, to: Content, current: Content): { result: Content; conflicts: string[] } {
+export function carried(
+  from: Content,
+  to: Content,
+  current: Content,
+): { result: Content; conflicts: string[] } {
   if (isPolicy(from) && isPolicy(to) && isPolicy(current)) {
     const { policy, conflicts } = carryOver(asGraphKeeps(from), asGraphKeeps(to), asGraphKeeps(current));
     return { result: policy, conflicts };

@@ -31,7 +31,10 @@ export function end(ledger: Ledger, status: EndStatus, note?: string, by?: Actor
 function outcomeNotice(request: ChangeRequest): Notice {
   const { number, status, plan, progress } = request;
   const { by, note } = progress.ending ?? {};
-  const [tone, words] = OUTCOMES[plan.accepts && status === 'applied' ? 'recorded' : status] ?? ['neutral', status];
+  const [tone, words] = OUTCOMES[plan.accepts && status === 'applied' ? 'recorded' : status] ?? [
+    'neutral',
+    status,
+  ];
   const offers = opening(plan.ends?.request ?? number);
   const lines = [plan.title, ...(note ? [note] : [])];
   if (!plan.ends)

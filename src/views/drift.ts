@@ -33,7 +33,9 @@ export async function versionFacts(
   );
   const names = withLeasesMarked(await tenant.names.of(before, after), leases, zone);
   if (before && after) return { facts: differenceFacts(before, after, names, 'What changed'), previous };
-  const [policy, heading] = after ? [after, `The new ${KIND_NOUNS[kindOfContent(after)][0]}`] : [before, 'What was deleted'];
+  const [policy, heading] = after
+    ? [after, `The new ${KIND_NOUNS[kindOfContent(after)][0]}`]
+    : [before, 'What was deleted'];
   return {
     facts: policy ? contentFacts(policy, names, heading) : [],
     previous,
@@ -46,10 +48,20 @@ export async function driftView(core: Core, version: Version): Promise<View> {
   const before = previous?.policy ?? null;
   const verb = policy ? (before ? 'Changed' : 'Created') : 'Deleted';
   const what = `${isLocation(policy ?? before) ? `Named location ${verb.toLowerCase()}` : verb} outside Portcullis`;
-  const made = { action: policy ? (before ? 'update' : 'undelete') : 'delete', policyId, before, after: policy, preview: false } as Step;
+  const made = {
+    action: policy ? (before ? 'update' : 'undelete') : 'delete',
+    policyId,
+    before,
+    after: policy,
+    preview: false,
+  } as Step;
   const steps = withDependencies({ steps: (policy ?? before) ? [made] : [] }, core.tenant.mirror.latest);
   const which = { subject: policyId, version: number };
-  const { sections, pager } = pagedFacts([...facts, ...movedFacts(steps)], { command: 'history', data: which, page: 1 });
+  const { sections, pager } = pagedFacts([...facts, ...movedFacts(steps)], {
+    command: 'history',
+    data: which,
+    page: 1,
+  });
   const changedAt = source.kind === 'outside' ? source.changedAt : null;
   const data = {
     banner: { style: 'warning', text: what },

@@ -21,7 +21,9 @@ export function fenceNotes(snapshot: Snapshot, id: string): string[] {
   if (!fence) return [];
   const source = snapshot.entry(fence.of ?? '')?.policy.displayName;
   const what = source ? `It stands in for "${source}" for people on a trip` : "It is part of a trip's fence";
-  return [`${what}, and goes when the last trip that needs it ends. Editing it in the portal ends those trips.`];
+  return [
+    `${what}, and goes when the last trip that needs it ends. Editing it in the portal ends those trips.`,
+  ];
 }
 
 /** What a card of the policy has to say if its latest change has not been kept yet. */

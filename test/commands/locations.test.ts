@@ -4,21 +4,30 @@ import { approver, policyNamed, reader, requester, SAMPLE, startWorld } from '..
 const REFUSED = { status: 400, body: { error: { code: 'BadRequest', message: 'No.' } } };
 const { headOffice, operatingCountries } = SAMPLE.locations;
 const countries = (world, name = 'Operating Countries') => world.tenant.location(name).countriesAndRegions;
-const ranges = (world, name = 'Head Office') => world.tenant.location(name).ipRanges.map(({ cidrAddress }) => cidrAddress);
+const ranges = (world, name = 'Head Office') =>
+  world.tenant.location(name).ipRanges.map(({ cidrAddress }) => cidrAddress);
 const enforcing = (options = {}) =>
-  startWorld({ ...options, prepare: (tenant) => tenant.editPolicy(SAMPLE.policies.blockCountries, { state: 'enabled' }) });
+  startWorld({
+    ...options,
+    prepare: (tenant) => tenant.editPolicy(SAMPLE.policies.blockCountries, { state: 'enabled' }),
+  });
 
 describe('looking', () => {
   test('each location is listed with the policies that use it, a trusted one through all trusted locations', async () => {
     const world = await startWorld();
     const list = await world.say(reader, 'locations');
-    expect(list.text).toMatch(/Head Office[^]*203\.0\.113\.0\/24[^]*Used by "CA107[^]*Operating Countries[^]*Ireland[^]*Used by "CA106/);
+    expect(list.text).toMatch(
+      /Head Office[^]*203\.0\.113\.0\/24[^]*Used by "CA107[^]*Operating Countries[^]*Ireland[^]*Used by "CA106/,
+    );
     const one = await world.click(reader, list, 'Show Head Office');
     expect(one.reply.text).toMatch(/Excluded from\nCA107.*as a trusted location/);
     expect(one.reply.buttons).not.toContain('Edit');
   });
 
-  test.each([['203.0.113.9', 'Head Office'], ['germany', 'Operating Countries']])('%s finds what holds it', async (text, name) => {
+  test.each([
+    ['203.0.113.9', 'Head Office'],
+    ['germany', 'Operating Countries'],
+  ])('%s finds what holds it', async (text, name) => {
     const { text: shown } = await (await startWorld()).say(reader, `locations ${text}`);
     expect(shown).toContain('1 named location');
     expect(shown).toContain(name);
@@ -28,7 +37,9 @@ describe('looking', () => {
 describe('changing', () => {
   test('a location is created only once a second person approves, from countries by name', async () => {
     const world = await startWorld();
-    const card = await world.ask('location create Never seen --country Antarctica, bosnia and herzegovina and UK');
+    const card = await world.ask(
+      'location create Never seen --country Antarctica, bosnia and herzegovina and UK',
+    );
     expect(card.text).toMatch(/No effect on sign-ins[^]*Bosnia & Herzegovina[^]*No policy uses it/);
     expect(world.writesReceived()).toEqual([]);
     expect((await world.click(requester, card, 'Approve')).toast).toMatch(/approver/);
@@ -42,8 +53,15 @@ describe('changing', () => {
   test('a pasted list is read whatever separates it, and a bare address is a range of one', async () => {
     const world = await startWorld();
     const pasted = Array.from({ length: 400 }, (_, n) => `198.51.${100 + (n >> 8)}.${n % 256}`);
-    await world.change(`location update Head Office --add-ip ${pasted.join(',\n')}; 2001:DB8:0:0::7 203.0.113.0/24`);
-    expect(ranges(world)).toEqual(['203.0.113.0/24', '2001:db8:10::/48', ...pasted.map((ip) => `${ip}/32`), '2001:db8::7/128']);
+    await world.change(
+      `location update Head Office --add-ip ${pasted.join(',\n')}; 2001:DB8:0:0::7 203.0.113.0/24`,
+    );
+    expect(ranges(world)).toEqual([
+      '203.0.113.0/24',
+      '2001:db8:10::/48',
+      ...pasted.map((ip) => `${ip}/32`),
+      '2001:db8::7/128',
+    ]);
   });
 
   test('the card says which policies move, and which way', async () => {
@@ -61,7 +79,9 @@ describe('changing', () => {
   });
 
   test('trusting a new location loosens a policy that spares all trusted locations', async () => {
-    const world = await startWorld({ prepare: (tenant) => tenant.editPolicy(SAMPLE.policies.forgotten, { state: 'enabled' }) });
+    const world = await startWorld({
+      prepare: (tenant) => tenant.editPolicy(SAMPLE.policies.forgotten, { state: 'enabled' }),
+    });
     const card = await world.ask('location create Cafe --ip 198.51.100.0/24 --trusted');
     expect(card.text).toMatch(/Loosens protection[^]*Loosened\nCA107/);
   });
@@ -93,7 +113,10 @@ describe('changing', () => {
     ['location delete Operating', /used by "CA106/],
     ['location delete Head Office', /Make it untrusted first/],
     ['location delete Mars', /No named location matches/],
-    [`location create X --ip ${Array.from({ length: 2001 }, (_, n) => `198.51.${n >> 8}.${n % 256}`).join(' ')}`, /2,001 ranges/],
+    [
+      `location create X --ip ${Array.from({ length: 2001 }, (_, n) => `198.51.${n >> 8}.${n % 256}`).join(' ')}`,
+      /2,001 ranges/,
+    ],
   ])('bad input %#: the cause is named, and no request is made', async (text, cause) => {
     const world = await startWorld();
     expect((await world.ask(text)).text).toMatch(cause);
@@ -104,7 +127,10 @@ describe('changing', () => {
     const world = await startWorld();
     const form = await world.ask('location update Operating');
     world.tenant.editLocation(operatingCountries, { countriesAndRegions: ['GB', 'IE', 'DE', 'US', 'NO'] });
-    const { reply } = await world.click(requester, form, 'Request change', { 'add-country': 'Spain', 'remove-country': 'IE,DE' });
+    const { reply } = await world.click(requester, form, 'Request change', {
+      'add-country': 'Spain',
+      'remove-country': 'IE,DE',
+    });
     await world.approve(reply);
     expect(countries(world)).toEqual(['GB', 'US', 'NO', 'ES']);
   });
@@ -154,17 +180,24 @@ describe('a location and its policies', () => {
   test('neither changes while the other may still be rolled back, but a policy can always be switched off', async () => {
     const world = await enforcing();
     await world.change('location update Operating --add-country ES --confirm-within 15m');
-    expect((await world.ask('update CA106 --exclude-group Sales')).text).toMatch(/depends on "Operating Countries"[^]*keep request #1/);
+    expect((await world.ask('update CA106 --exclude-group Sales')).text).toMatch(
+      /depends on "Operating Countries"[^]*keep request #1/,
+    );
     expect((await world.change('disable CA106')).text).toContain('Applied');
     await world.pass(20 * MINUTE);
     expect(countries(world)).not.toContain('ES');
     await world.change('enable CA106 --confirm-within 15m');
-    expect((await world.ask('location update Operating --remove-country GB')).text).toMatch(/depends on "CA106/);
+    expect((await world.ask('location update Operating --remove-country GB')).text).toMatch(
+      /depends on "CA106/,
+    );
   });
 
   test('its author cannot keep a change that loosens', async () => {
     const world = await enforcing();
-    const card = await world.ask('location update Operating --add-country ES --confirm-within 15m', SAMPLE.people.approver2);
+    const card = await world.ask(
+      'location update Operating --add-country ES --confirm-within 15m',
+      SAMPLE.people.approver2,
+    );
     await world.approve(card);
     expect((await world.click(SAMPLE.people.approver2, card, 'Keep')).toast).toMatch(/cannot keep your own/);
   });
@@ -182,7 +215,9 @@ describe('going back', () => {
     expect(alert.text).toMatch(/Loosens protection[^]*Gale Global[^]*Add North Korea[^]*CA106/);
     await world.approve((await world.click(requester, alert, 'Request reversal')).reply);
     expect(countries(world)).not.toContain('KP');
-    expect((await world.ask('history Operating Countries')).text).toMatch(/Version 3: changed Countries[^]*Version 1: first seen/);
+    expect((await world.ask('history Operating Countries')).text).toMatch(
+      /Version 3: changed Countries[^]*Version 1: first seen/,
+    );
   });
 
   test('undo keeps a later edit', async () => {
@@ -193,23 +228,35 @@ describe('going back', () => {
     expect(countries(world)).toEqual(['GB', 'IE', 'DE', 'US', 'FR']);
   });
 
-  test.each([true, false])('a backup brings back a deleted location and the policy that names it (soft delete: %s)', async (softDelete) => {
-    const world = await startWorld({ prepare: ({ settings }) => (settings.softDelete = softDelete) });
-    expect((await world.ask('backup')).text).toContain('and 2 named locations');
-    await world.change('delete CA106');
-    await world.change('location delete Operating');
-    const card = await world.change('restore --backup 1');
-    await world.pass(5 * MINUTE);
-    expect(card.text).toContain('Applied');
-    expect(world.policy('CA106').conditions.locations.excludeLocations).toEqual([world.tenant.location('Operating Countries').id]);
-  });
+  test.each([true, false])(
+    'a backup brings back a deleted location and the policy that names it (soft delete: %s)',
+    async (softDelete) => {
+      const world = await startWorld({ prepare: ({ settings }) => (settings.softDelete = softDelete) });
+      expect((await world.ask('backup')).text).toContain('and 2 named locations');
+      await world.change('delete CA106');
+      await world.change('location delete Operating');
+      const card = await world.change('restore --backup 1');
+      await world.pass(5 * MINUTE);
+      expect(card.text).toContain('Applied');
+      expect(world.policy('CA106').conditions.locations.excludeLocations).toEqual([
+        world.tenant.location('Operating Countries').id,
+      ]);
+    },
+  );
 });
 
 describe('import', () => {
   const id = '11111111-1111-4111-8111-111111111111';
   const file = JSON.stringify({
     value: [policyNamed('Far away', { conditions: { locations: { includeLocations: [id] } } })],
-    namedLocations: [{ id, '@odata.type': '#microsoft.graph.countryNamedLocation', displayName: 'Far', countriesAndRegions: ['AQ'] }],
+    namedLocations: [
+      {
+        id,
+        '@odata.type': '#microsoft.graph.countryNamedLocation',
+        displayName: 'Far',
+        countriesAndRegions: ['AQ'],
+      },
+    ],
   });
 
   test('it creates the locations that its policies need, under one approval, and waits until Graph knows them', async () => {
@@ -219,7 +266,9 @@ describe('import', () => {
     expect(card.text).not.toContain('lacks');
     await world.approve(await world.ask('requests 1'));
     await world.pass(5 * MINUTE);
-    expect(world.policy('Far away').conditions.locations.includeLocations).toEqual([world.tenant.location('Far').id]);
+    expect(world.policy('Far away').conditions.locations.includeLocations).toEqual([
+      world.tenant.location('Far').id,
+    ]);
     expect((await world.say(requester, `import ${file}`)).text).toContain('Nothing to change');
   });
 

@@ -273,7 +273,8 @@ export class World {
   /** The writes that Graph received, whether or not they took effect. */
   writesReceived() {
     return this.tenant.calls.filter(
-      ({ method, path }) => method !== 'GET' && /conditionalAccess\/(policies|namedLocations|deletedItems)/.test(path),
+      ({ method, path }) =>
+        method !== 'GET' && /conditionalAccess\/(policies|namedLocations|deletedItems)/.test(path),
     );
   }
 

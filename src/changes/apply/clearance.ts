@@ -50,17 +50,15 @@ export async function clear(
   }
 
   const aim = ends ? (ends.kind === 'fence' ? aimFence : aimTimer) : checkApproved;
-  const aimed = await aim(core, request, planned, reading, guard).catch(
-    (error: unknown): Move => {
-      if (!(error instanceof Refusal)) throw error;
-      const detail = explain(error);
-      // A timer is never given up on: it waits until it can be judged.
-      if (ends) return { state: 'waiting', pause: detail };
-      return error instanceof Outdated
-        ? { state: 'stale', detail }
-        : { state: 'failed', event: 'refused', detail };
-    },
-  );
+  const aimed = await aim(core, request, planned, reading, guard).catch((error: unknown): Move => {
+    if (!(error instanceof Refusal)) throw error;
+    const detail = explain(error);
+    // A timer is never given up on: it waits until it can be judged.
+    if (ends) return { state: 'waiting', pause: detail };
+    return error instanceof Outdated
+      ? { state: 'stale', detail }
+      : { state: 'failed', event: 'refused', detail };
+  });
   if ('state' in aimed) return aimed;
 
   const step = withMadeIds(request, aimed.step);
@@ -115,7 +113,9 @@ async function checkApproved(
       state: 'failed',
       detail: `It had not been sent when request #${headOf(probation)} joined the rest.`,
     };
-  const aimed = plan.exclusion?.countries ? await aimTrip(core, request, planned, reading) : { step: planned };
+  const aimed = plan.exclusion?.countries
+    ? await aimTrip(core, request, planned, reading)
+    : { step: planned };
   if ('state' in aimed) return aimed;
   const { step } = aimed;
   requireUnchanged(step, reading);

@@ -100,7 +100,10 @@ function afterFault(
       sent: { ...step, preview: true },
       detail: 'Graph asks for its beta endpoint.',
     };
-  if (fault.passes || (UNSETTLED[kindOf(step)].includes(fault.code) && outcome.sends < SENDS_WHILE_A_LOCATION_SETTLES))
+  if (
+    fault.passes ||
+    (UNSETTLED[kindOf(step)].includes(fault.code) && outcome.sends < SENDS_WHILE_A_LOCATION_SETTLES)
+  )
     return { state: 'waiting', detail, pause: fault.message };
   if (plan.ends) return { state: 'waiting', detail, pause: detail };
   return { state: fault.code === 'graph-not-found' && step.before ? 'stale' : 'failed', detail };

@@ -44,13 +44,30 @@ export async function beginReading(
 ): Promise<Omit<Reading, 'endedAt' | 'objects'>> {
   const unread: Reading['unread'] = new Map();
   const returning = steps.flatMap(({ step: { policyId, before, after }, outcome }) =>
-    policyId && after && outcome.state === 'waiting' && (!before || tenant.mirror.latest.entry(policyId)?.deleted) ? policyId : [],
+    policyId &&
+    after &&
+    outcome.state === 'waiting' &&
+    (!before || tenant.mirror.latest.entry(policyId)?.deleted)
+      ? policyId
+      : [],
   );
-  const kept = returning.length ? await orUnread(tenant.policies.deletedIfOffered('write', kind), returning, unread) : undefined;
-  return { startedAt: clock.now(), known: tenant.mirror.latest, softDeleted: kept ?? [], hasSoftDelete: kept !== undefined, unread };
+  const kept = returning.length
+    ? await orUnread(tenant.policies.deletedIfOffered('write', kind), returning, unread)
+    : undefined;
+  return {
+    startedAt: clock.now(),
+    known: tenant.mirror.latest,
+    softDeleted: kept ?? [],
+    hasSoftDelete: kept !== undefined,
+    unread,
+  };
 }
 
-export function orUnread<T>(reading: Promise<T>, ids: readonly string[], unread: Reading['unread']): Promise<T | undefined> {
+export function orUnread<T>(
+  reading: Promise<T>,
+  ids: readonly string[],
+  unread: Reading['unread'],
+): Promise<T | undefined> {
   return reading.catch((error: unknown) => {
     if (!isGraphFault(error)) throw error;
     for (const id of ids) unread.set(id, error);

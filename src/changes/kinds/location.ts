@@ -1,7 +1,12 @@
 import { unreadable } from '../../graph/transport/client';
 import { differences } from '../../policy/content';
 import type { Location } from '../../policy/location/location';
-import { LOCATION_CAP, overlapsWithOthers, problemsWithLocation, warningsAboutLocation } from '../../policy/location/rules';
+import {
+  LOCATION_CAP,
+  overlapsWithOthers,
+  problemsWithLocation,
+  warningsAboutLocation,
+} from '../../policy/location/rules';
 import type { StepInProgress } from '../../request/steps/progress';
 import { Fault } from '../../runtime/fault';
 import type { Core } from '../core';
@@ -14,7 +19,10 @@ export const LOCATION_ADAPTER: Adapter<Location> = {
   obstaclesToUndoing: ({ before, after }) => problemsWithLocation({ before: after, after: before }),
   warnings: (step, _, { locations }) => [
     ...warningsAboutLocation(step),
-    ...overlapsWithOthers(step, locations.filter(({ id }) => id !== step.policyId).map(({ policy }) => policy)),
+    ...overlapsWithOthers(
+      step,
+      locations.filter(({ id }) => id !== step.policyId).map(({ policy }) => policy),
+    ),
   ],
   missing: (location, { before, after }) => {
     const wrong = after ? differences(after, location) : [];

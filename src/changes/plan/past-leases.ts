@@ -13,7 +13,10 @@ export async function withoutPastLeases(
   const result = { steps: [] as Step[], notes: [] as string[] };
   for (const step of steps) {
     const past = step.action === 'undelete' ? [] : await leasesBroughtBack(core, step);
-    const after = withoutEntries(step.after, past.map(({ user }) => user.id));
+    const after = withoutEntries(
+      step.after,
+      past.map(({ user }) => user.id),
+    );
     result.notes.push(...(await stillEnding(core, step)));
     result.steps.push({ ...step, after } as Step);
     for (const { user } of past)

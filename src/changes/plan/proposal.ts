@@ -9,7 +9,16 @@ import { isFrozen } from '../../policy/rules/retired-grant';
 import { excludes, forGood } from '../../request/lease/lease';
 import { headOf, objectFor } from '../../request/probation/probation';
 import { Frozen, NothingToDo } from '../../request/refusals';
-import { isPolicyStep, kindOf, policyOf, type Acceptance, type Actor, type Exclusion, type Plan, type Step } from '../../request/request';
+import {
+  isPolicyStep,
+  kindOf,
+  policyOf,
+  type Acceptance,
+  type Actor,
+  type Exclusion,
+  type Plan,
+  type Step,
+} from '../../request/request';
 import { changesNothing, createStep } from '../../request/steps/build';
 import { idInPlan, inOrder } from '../../request/steps/order';
 import { Refusal } from '../../runtime/refusal';
@@ -54,7 +63,9 @@ export async function vet(
   const dropped: Step[] = [];
   let refused = leftOut.length > 0;
 
-  const ordered = inOrder(wanted).map((step) => ({ ...step, after: step.after && asKept(step.after, step.before) }) as Step);
+  const ordered = inOrder(wanted).map(
+    (step) => ({ ...step, after: step.after && asKept(step.after, step.before) }) as Step,
+  );
   for (const step of ordered) {
     const name = policyOf(step).displayName;
     // Extending an exclusion changes only when it ends.
@@ -76,7 +87,9 @@ export async function vet(
       continue;
     }
     if (!isSet)
-      throw obstacle ? new Refusal(`"${name}" cannot be ${step.after ? 'changed' : 'deleted'} now.`, obstacle) : refusalOf(step, problems, start);
+      throw obstacle
+        ? new Refusal(`"${name}" cannot be ${step.after ? 'changed' : 'deleted'} now.`, obstacle)
+        : refusalOf(step, problems, start);
     leftOut.push({ name, why: obstacle ?? problems.join(' ') });
     dropped.push(step);
     refused = true;
@@ -105,14 +118,21 @@ export async function vet(
   }
   if (snapshot.status.incomplete && !steps.every(isPolicyStep))
     warnings.push('Policies that use preview features could not be read, and may use these locations too.');
-  return { ...proposal, steps: withDependencies({ steps, exclusion: proposal.exclusion }, snapshot), leftOut, warnings };
+  return {
+    ...proposal,
+    steps: withDependencies({ steps, exclusion: proposal.exclusion }, snapshot),
+    leftOut,
+    warnings,
+  };
 }
 
 function lackOfRoom(step: Step, earlier: readonly Step[], snapshot: Snapshot): string[] {
   const { highest, held } = adapterFor(step).capacity(snapshot);
   const added = earlier.filter((each) => !each.before && kindOf(each) === kindOf(step)).length;
   return !step.before && held + added >= highest
-    ? [`The tenant has no room: it can hold ${highest} ${KIND_NOUNS[kindOf(step)][1]} at most. Delete some first.`]
+    ? [
+        `The tenant has no room: it can hold ${highest} ${KIND_NOUNS[kindOf(step)][1]} at most. Delete some first.`,
+      ]
     : [];
 }
 

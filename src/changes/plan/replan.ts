@@ -16,7 +16,12 @@ import type { Proposal, Vetted } from './proposal';
 import { submit, type Terms } from './submit';
 
 export function canReplan({ status, plan, progress }: ChangeRequest): boolean {
-  return ['stale', 'failed', 'expired'].includes(status) && !plan.ends && !plan.accepts && progress.replannedAs === undefined;
+  return (
+    ['stale', 'failed', 'expired'].includes(status) &&
+    !plan.ends &&
+    !plan.accepts &&
+    progress.replannedAs === undefined
+  );
 }
 
 /** Asks again for whatever an ended request did not get done. */
@@ -65,9 +70,16 @@ async function remainderOf(core: Core, old: ChangeRequest): Promise<Proposal> {
   const { title, exclusion, approvals, steps } = old.plan;
   if (exclusion) {
     const unwritten = stepsOf(old).filter(({ outcome }) => outcome.state !== 'applied');
-    const policies = await Promise.all(unwritten.map(({ policyId }) => core.tenant.mirror.current(policyId ?? '')));
-    if (!policies.some(Boolean)) throw new Refusal('The policy has been deleted, so there is nothing to be excluded from.');
-    return proposeExclusion(core, policies.filter((saved) => saved !== null), exclusion);
+    const policies = await Promise.all(
+      unwritten.map(({ policyId }) => core.tenant.mirror.current(policyId ?? '')),
+    );
+    if (!policies.some(Boolean))
+      throw new Refusal('The policy has been deleted, so there is nothing to be excluded from.');
+    return proposeExclusion(
+      core,
+      policies.filter((saved) => saved !== null),
+      exclusion,
+    );
   }
   const unfinished = stepsOf(old).filter(({ outcome }) => outcome.state !== 'applied' && !outcome.createdId);
   const isResumed = unfinished.length < steps.length;
@@ -107,9 +119,13 @@ export async function aimAll(core: Core, intended: readonly Step[]): Promise<Omi
   const onlyId = intended.length === 1 && intended.every(isPolicyStep) ? intended[0]?.policyId : null;
   const current: readonly (Saved<Content> | null)[] = onlyId
     ? [await mirror.current(onlyId)]
-    : (await (intended.every(isPolicyStep) ? mirror.fresh() : mirror.freshWithLocations())).all.filter(({ deleted }) => !deleted);
+    : (await (intended.every(isPolicyStep) ? mirror.fresh() : mirror.freshWithLocations())).all.filter(
+        ({ deleted }) => !deleted,
+      );
   const returning = new Set(intended.filter(({ action }) => action === 'undelete').map(kindOf));
-  const softDeleted = (await Promise.all([...returning].map((kind) => policies.deleted('person', kind)))).flat();
+  const softDeleted = (
+    await Promise.all([...returning].map((kind) => policies.deleted('person', kind)))
+  ).flat();
 
   const result: Omit<Vetted, 'title'> = { steps: [], warnings: [], leftOut: [] };
   for (const step of intended) {

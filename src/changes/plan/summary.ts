@@ -10,7 +10,10 @@ import type { Core } from '../core';
 export async function namesIn({ tenant }: Core, steps: readonly Step[]): Promise<Names> {
   const names = await tenant.names.exactlyOf(...steps.flatMap(({ before, after }) => [before, after]));
   const made = steps.filter((step) => isLocationStep(step) && !step.before);
-  return new Map([...names, ...made.map((step) => [idInPlan(step) ?? '', policyOf(step).displayName] as const)]);
+  return new Map([
+    ...names,
+    ...made.map((step) => [idInPlan(step) ?? '', policyOf(step).displayName] as const),
+  ]);
 }
 
 /** A plan in words for the audit trail, which has to make sense after the objects it names are gone. */
@@ -22,9 +25,7 @@ export function summarise(
   return [
     title,
     ...new Set(
-      steps.flatMap((step) =>
-        step.action === 'update' || steps.length === 1 ? sayStep(step, names) : [],
-      ),
+      steps.flatMap((step) => (step.action === 'update' || steps.length === 1 ? sayStep(step, names) : [])),
     ),
     ...(accepts ? [...accepts.findings, `Until ${sayTime(accepts.until, zone)}`] : []),
     reason && `Reason: ${reason}`,

@@ -14,7 +14,11 @@ export interface Accepted extends Acceptance {
 /** A check has one acceptance at a time, which is gone after its date. */
 export const acceptedKey = (check: string): NoteKey<Accepted> => ({ key: `accepted ${check}` });
 
-export async function recordAcceptance(ledger: Ledger, acceptance: Acceptance, { notes }: Records): Promise<void> {
+export async function recordAcceptance(
+  ledger: Ledger,
+  acceptance: Acceptance,
+  { notes }: Records,
+): Promise<void> {
   const { number, plan, progress } = ledger.request;
   if (acceptance.until <= ledger.now) return end(ledger, 'expired', 'The time that it asked for has passed.');
   const approvers = progress.approvals.map(({ name }) => name);

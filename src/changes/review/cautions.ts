@@ -35,7 +35,9 @@ export async function cautionsFor(core: Core, change: Change): Promise<string[]>
 
 /** A policy that can never be switched on again may be going because of one that is still to be rolled back. */
 function unkeptReplacements({ tenant, clock }: Core, { steps }: Change): string[] {
-  const goesForGood = steps.filter(isPolicyStep).some(({ before }) => before?.state === ENABLED && isFrozen(before, clock.now()));
+  const goesForGood = steps
+    .filter(isPolicyStep)
+    .some(({ before }) => before?.state === ENABLED && isFrozen(before, clock.now()));
   return (goesForGood ? tenant.mirror.latest.probations : [])
     .flatMap(wholeOf)
     .filter(isPolicyStep)
@@ -69,7 +71,9 @@ async function doubtfulObjects({ tenant }: Core, change: Change): Promise<string
   const unique = (references: Reference[]): Reference[] => [
     ...new Map(references.map((each) => [each.id, each])).values(),
   ];
-  const added = unique(steps.flatMap(({ before, after }) => (after ? referencesAdded(before, after) : []))).filter(({ id }) => !own.includes(id));
+  const added = unique(
+    steps.flatMap(({ before, after }) => (after ? referencesAdded(before, after) : [])),
+  ).filter(({ id }) => !own.includes(id));
   const removed = steps.flatMap(({ before, after }) =>
     before && after ? referencesAdded(after, before) : [],
   );
@@ -109,7 +113,9 @@ function namesakes({ tenant }: Core, { steps }: Change): string[] {
     ...probations.flatMap(({ objects }) => objects.map(({ id, baseline }) => ({ id, policy: baseline }))),
   ];
   const others = new Set(
-    mayExist.flatMap(({ id, policy }) => (policy && !touched.has(id) ? `${kindOfContent(policy)} ${policy.displayName.trim()}` : [])),
+    mayExist.flatMap(({ id, policy }) =>
+      policy && !touched.has(id) ? `${kindOfContent(policy)} ${policy.displayName.trim()}` : [],
+    ),
   );
   return steps.flatMap((step) => {
     const [noun] = KIND_NOUNS[kindOf(step)];

@@ -62,7 +62,11 @@ function requirePending(request: ChangeRequest, now: number): void {
   if (now >= progress.expiresAt) throw new Overtaken(number, `Request #${number} has expired.`);
 }
 
-function decide(core: Core, ticket: Ticket, decision: (ledger: Ledger, records: Records) => unknown): Promise<ChangeRequest> {
+function decide(
+  core: Core,
+  ticket: Ticket,
+  decision: (ledger: Ledger, records: Records) => unknown,
+): Promise<ChangeRequest> {
   return amend(core, ticket.number, (ledger, records) => {
     requireMatch(ledger.request, ticket);
     requirePending(ledger.request, ledger.now);

@@ -72,7 +72,9 @@ async function adoptIfShownLate(
 ): Promise<void> {
   const isFree = (id: string): boolean =>
     !probations.some(({ objects }) => objects.some((other) => other.id === id));
-  const found = all.find(({ id, policy, deleted }) => !deleted && same(policy, lastWritten(object)) && isFree(id));
+  const found = all.find(
+    ({ id, policy, deleted }) => !deleted && same(policy, lastWritten(object)) && isFree(id),
+  );
   const first = found && (await versions.get(found.id, 1));
   if (first?.source.kind !== 'outside') return;
   const request = await requests.get(object.written[0]?.request ?? 0);

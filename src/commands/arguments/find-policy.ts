@@ -58,7 +58,11 @@ function nearMisses<T extends Saved<Content>>(policies: readonly T[], typed: str
 }
 
 /** Exactly one of these policies, or a refusal with candidates. */
-export function findPolicy<T extends Saved<Content>>(policies: readonly T[], typed: string, kind: Kind = 'policy'): T {
+export function findPolicy<T extends Saved<Content>>(
+  policies: readonly T[],
+  typed: string,
+  kind: Kind = 'policy',
+): T {
   const [noun] = KIND_NOUNS[kind];
   if (!typed)
     throw new Refusal(
@@ -81,7 +85,9 @@ export async function findKnown({ tenant }: Services, typed: string): Promise<Mi
   const { policies, deleted, locations, all } = await tenant.mirror.snapshot();
   const isNamed = (saved: Saved<Content>): boolean => nameOf(saved) === fold(typed);
   const named = [...policies, ...deleted].some(isNamed) ? [] : locations.filter(isNamed);
-  const among = [named, policies, deleted, locations, all].find((some: readonly MirrorEntry<Content>[]) => typed && matchingPolicies(some, typed).length);
+  const among = [named, policies, deleted, locations, all].find(
+    (some: readonly MirrorEntry<Content>[]) => typed && matchingPolicies(some, typed).length,
+  );
   return findPolicy<MirrorEntry<Content>>(among ?? [...policies, ...deleted], typed);
 }
 

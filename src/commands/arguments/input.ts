@@ -11,7 +11,11 @@ export type OptionKind = 'flag' | 'word' | 'words' | 'text' | 'list' | 'pasted' 
 export type OptionKinds = Readonly<Record<string, OptionKind>>;
 
 export const LIMITS = { message: 50_000, value: 500, json: 20_000, values: 200 };
-const LONGER: Partial<Record<OptionKind, number>> = { json: LIMITS.json, text: LIMITS.json, pasted: LIMITS.message };
+const LONGER: Partial<Record<OptionKind, number>> = {
+  json: LIMITS.json,
+  text: LIMITS.json,
+  pasted: LIMITS.message,
+};
 
 export function kindOf(kinds: OptionKinds, name: string): OptionKind | undefined {
   return Object.hasOwn(kinds, name) ? kinds[name] : undefined;
@@ -48,7 +52,8 @@ export class Input {
         throw new Refusal(`That is more than ${LIMITS.values} values.`, 'Split the change.');
       const earlier = this.all(name);
       if (earlier.includes(value)) continue;
-      if (earlier.length && kind !== 'list' && kind !== 'pasted') throw new Refusal(`--${name} is given twice.`, 'Give it once.');
+      if (earlier.length && kind !== 'list' && kind !== 'pasted')
+        throw new Refusal(`--${name} is given twice.`, 'Give it once.');
       this.values.set(name, [...earlier, value]);
     }
   }

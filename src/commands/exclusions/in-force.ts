@@ -80,7 +80,10 @@ export const exclusions: Command = {
 
 /** A row for each trip that is not over. A lease whose time is up still has one, until it is out of the policy. */
 function legsOf(lease: Lease, now: number): Lease[] {
-  const legs = [...groupBy(lease.grants, ({ countries }) => countries?.join()).values()].map((grants) => ({ ...lease, grants }));
+  const legs = [...groupBy(lease.grants, ({ countries }) => countries?.join()).values()].map((grants) => ({
+    ...lease,
+    grants,
+  }));
   const open = legs.filter((leg) => endOfLease(leg) > now);
   return open.length ? open : [lease];
 }
@@ -109,7 +112,9 @@ export const extend: Command = {
     const leases = await leasesOf(call);
     const [lease] = leases;
     const [{ request, countries }, endsAt] = [lastGrantOf(lease), endOfLease(lease)];
-    const policies = leases.map(({ policyId }) => `"${call.tenant.mirror.latest.entry(policyId)?.policy.displayName ?? policyId}"`);
+    const policies = leases.map(
+      ({ policyId }) => `"${call.tenant.mirror.latest.entry(policyId)?.policy.displayName ?? policyId}"`,
+    );
     return formView({
       title: `Extend the ${countries ? 'trip' : 'exclusion'} of ${lease.user.name}`,
       subtitle: `${countries ? `To ${sayCountries(countries)}` : `From ${listOf(policies, 4)}`}. It now ends on ${sayTime(endsAt, call.place.zone)}. Extending it needs approval.`,

@@ -47,7 +47,10 @@ const MOST_POLICIES = 10;
 export async function policiesFrom(call: Call): Promise<SavedPolicy[]> {
   const typed = namesFrom(call, (await call.tenant.mirror.snapshot()).policies);
   if (typed.length > MOST_POLICIES)
-    throw new Refusal(`One request can lift ${MOST_POLICIES} policies at most.`, 'Name those that stop the person.');
+    throw new Refusal(
+      `One request can lift ${MOST_POLICIES} policies at most.`,
+      'Name those that stop the person.',
+    );
   const found = [];
   for (const name of typed) found.push(await findCurrentPolicy(call, name));
   return found;
@@ -113,14 +116,12 @@ async function exclusionFormView(call: Call): Promise<View> {
   const { input, tenant, rules } = call;
   const { policies } = await tenant.mirror.snapshot();
   const [user, from] = [input.subject || input.one('user'), namesFrom(call, policies)];
-  const open = policies.filter(({ id, policy }) => targetsPeople(policy) && !tenant.mirror.latest.isFence(id));
+  const open = policies.filter(
+    ({ id, policy }) => targetsPeople(policy) && !tenant.mirror.latest.isFence(id),
+  );
   const policyInput =
     open.length > 0 && open.length <= MOST_POLICY_CHOICES
-      ? choice(
-          'from',
-          'Policies',
-          Object.fromEntries(open.map(({ id, policy }) => [id, policy.displayName])),
-        )
+      ? choice('from', 'Policies', Object.fromEntries(open.map(({ id, policy }) => [id, policy.displayName])))
       : textInput('from', 'Policy', 'Its name, or a part of it');
   return formView({
     title: 'Exclude someone for a while',

@@ -39,7 +39,10 @@ export const travel: Command = {
     const [typed, end] = [input.subject || input.one('user'), endOf(call)];
     const countries = [...new Set(input.all('to').flatMap(parseCountries))].sort();
     if (countries.length > MOST_COUNTRIES)
-      throw new Refusal(`A trip can open ${MOST_COUNTRIES} countries at most.`, 'Ask for each leg by itself, with its own dates.');
+      throw new Refusal(
+        `A trip can open ${MOST_COUNTRIES} countries at most.`,
+        'Ask for each leg by itself, with its own dates.',
+      );
     if (!typed || countries.length === 0 || !end) return travelForm(call, typed, countries);
     return requestChange(call, async () => {
       const user = await findUser(call, typed);
@@ -58,13 +61,19 @@ async function barriersTo(call: Call, user: Actor, countries: readonly string[])
     const named = await policiesFrom(call);
     // A fence would put the person under a policy that they are not under now.
     const idle = named.find((saved) => coverageOf(withoutLeased(saved, leases))(person) === false);
-    if (idle) throw new Refusal(`"${idle.policy.displayName}" does not cover ${user.name}.`, 'Leave out --from, and the policies that do are found.');
+    if (idle)
+      throw new Refusal(
+        `"${idle.policy.displayName}" does not cover ${user.name}.`,
+        'Leave out --from, and the policies that do are found.',
+      );
     return named;
   }
   const found = policies.filter(
     (saved) =>
       !snapshot.isFence(saved.id) &&
-      countries.some((country) => barsCountry(withoutLeased(saved, leases), person, country, status.catalog.location ?? [])),
+      countries.some((country) =>
+        barsCountry(withoutLeased(saved, leases), person, country, status.catalog.location ?? []),
+      ),
   );
   if (found.length) return found;
   throw new NothingToDo(
@@ -84,8 +93,12 @@ async function travelForm(call: Call, user: string | undefined, countries: reado
     lines: [await personLine(call, user), countries.length ? `To: ${sayCountries(countries)}` : ''],
     inputs: [
       ...(user ? [] : [picker('user', 'Person', 'user', false)]),
-      ...(countries.length ? [] : [{ ...textInput('to', 'Countries', 'Such as Spain, Portugal'), required: true }]),
-      ...(input.has('at') ? [] : [textInput('at', 'From, if not at once', `Such as Monday 06:00 (${place.zone})`)]),
+      ...(countries.length
+        ? []
+        : [{ ...textInput('to', 'Countries', 'Such as Spain, Portugal'), required: true }]),
+      ...(input.has('at')
+        ? []
+        : [textInput('at', 'From, if not at once', `Such as Monday 06:00 (${place.zone})`)]),
       ...(endOf(call) ? [] : lengthInputs(call, 'For')),
       ...(input.has('reason') ? [] : [REASON_INPUT]),
     ],

@@ -16,7 +16,11 @@ function sayHeld({ policies, locations }: Pick<Backup, 'policies' | 'locations'>
 
 export const backup: Command = {
   name: 'backup',
-  help: { usage: 'backup', summary: 'Take a snapshot of every policy and named location', examples: ['backup'] },
+  help: {
+    usage: 'backup',
+    summary: 'Take a snapshot of every policy and named location',
+    examples: ['backup'],
+  },
   role: 'requester',
   pace: 'slow',
   async run(call) {

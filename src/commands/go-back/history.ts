@@ -16,7 +16,7 @@ export const history: Command = {
   aliases: ['versions'],
   help: {
     usage: 'history <policy or location> [--version V]',
-    summary: "Its versions: who changed what, and when",
+    summary: 'Its versions: who changed what, and when',
     examples: ['history CA101', 'history CA101 --version 3'],
   },
   role: 'reader',
@@ -43,7 +43,9 @@ export const history: Command = {
       buttons: [
         deleted
           ? button('Restore', 'restore', { subject: id })
-          : isPolicy(policy) ? button('Show policy', 'show', { subject: id }) : button('Show location', 'location', { subject: id }),
+          : isPolicy(policy)
+            ? button('Show policy', 'show', { subject: id })
+            : button('Show location', 'location', { subject: id }),
       ],
     });
   },
@@ -56,10 +58,7 @@ function timeOf({ source, seenAt }: Version): number {
 function sayChange({ policy, source }: Version, previous?: Version): string {
   if (!policy) return 'deleted';
   if (!previous?.policy) return previous ? 'restored' : source.kind === 'found' ? 'first seen' : 'created';
-  return `changed ${someOf(
-    differences(previous.policy, policy),
-    4,
-  )}`;
+  return `changed ${someOf(differences(previous.policy, policy), 4)}`;
 }
 
 export async function versionOf({ input, store }: Call, policyId: string): Promise<Version> {
@@ -68,10 +67,7 @@ export async function versionOf({ input, store }: Call, policyId: string): Promi
     ? await store.versions.get(policyId, Number(typed.replace(/v/i, '')))
     : undefined;
   if (version) return version;
-  throw new Refusal(
-    `It has no version ${typed}.`,
-    'Send "history" and its name to see its versions.',
-  );
+  throw new Refusal(`It has no version ${typed}.`, 'Send "history" and its name to see its versions.');
 }
 
 async function oneVersion(call: Call, version: Version): Promise<View> {

@@ -90,12 +90,15 @@ async function wholeBackup(call: Call): Promise<Proposal> {
   for (const { policyId: id, version } of backup.entries) {
     const policy = (await store.versions.get(id, version))?.policy;
     if (!policy) continue;
-    const current = live.find((each) => each.id === id) ?? [...unmatched].find((each) => isNamesake(each.policy, policy));
+    const current =
+      live.find((each) => each.id === id) ?? [...unmatched].find((each) => isNamesake(each.policy, policy));
     if (current) unmatched.delete(current);
     found.push({ id, policy, current });
   }
   const gone = new Set(found.flatMap(({ policy, current }) => (current ? [] : kindOfContent(policy))));
-  const softDeleted = (await Promise.all([...gone].map((kind) => tenant.policies.deleted('person', kind)))).flat();
+  const softDeleted = (
+    await Promise.all([...gone].map((kind) => tenant.policies.deleted('person', kind)))
+  ).flat();
   const idNow = (id: string): string[] => [found.find((each) => each.id === id)?.current?.id ?? id];
   const steps = found.map(({ id, policy, current }): Step => {
     const wanted = ifPolicy(policy, (each) => withPlaces(each, idNow));
@@ -103,7 +106,9 @@ async function wholeBackup(call: Call): Promise<Proposal> {
   });
   // A location that no policy names does nothing, unless it is trusted, and then Graph does not delete it.
   const extra = [...unmatched].filter(holdsPolicy);
-  const trusted = [...unmatched].filter(({ policy }) => policy.isTrusted).map(({ policy }) => `"${policy.displayName}"`);
+  const trusted = [...unmatched]
+    .filter(({ policy }) => policy.isTrusted)
+    .map(({ policy }) => `"${policy.displayName}"`);
 
   const deletes = input.has('delete-extra');
   if (deletes && backup.incomplete) {
@@ -126,7 +131,9 @@ async function wholeBackup(call: Call): Promise<Proposal> {
     ],
     warnings: [
       kept,
-      trusted.length && backup.locations !== undefined ? `Trusted locations that are not in the backup are left alone: ${someOf(trusted, 4)}.` : '',
+      trusted.length && backup.locations !== undefined
+        ? `Trusted locations that are not in the backup are left alone: ${someOf(trusted, 4)}.`
+        : '',
       status.incomplete || backup.incomplete
         ? 'Policies that use preview features may be missing from this.'
         : '',

@@ -33,18 +33,34 @@ export const createLocation: Command = {
   },
   role: 'requester',
   subject: 'words',
-  options: { name: 'words', ip: 'pasted', country: 'pasted', trusted: 'flag', 'unknown-countries': 'flag', gps: 'flag', ...TERMS_OPTIONS },
+  options: {
+    name: 'words',
+    ip: 'pasted',
+    country: 'pasted',
+    trusted: 'flag',
+    'unknown-countries': 'flag',
+    gps: 'flag',
+    ...TERMS_OPTIONS,
+  },
   pace: 'slow',
   run(call) {
     const { input, tenant } = call;
     const name = input.subject || input.one('name');
-    const [ranges, countries] = [input.all('ip').flatMap(parseRanges), input.all('country').flatMap(parseCountries)];
+    const [ranges, countries] = [
+      input.all('ip').flatMap(parseRanges),
+      input.all('country').flatMap(parseCountries),
+    ];
     const byCountry = { unknown: input.has('unknown-countries'), byGps: input.has('gps') };
     const isByCountry = countries.length > 0 || byCountry.unknown || byCountry.byGps;
     if (isByCountry && (ranges.length || input.has('trusted')))
-      throw new Refusal('A named location holds either addresses, which can be trusted, or countries.', 'Give one kind, and create a second location for the other.');
+      throw new Refusal(
+        'A named location holds either addresses, which can be trusted, or countries.',
+        'Give one kind, and create a second location for the other.',
+      );
     if (!name || !(isByCountry || ranges.length)) return newLocationForm(call);
-    const made = isByCountry ? countryLocation(name, countries, byCountry) : ipLocation(name, ranges, input.has('trusted'));
+    const made = isByCountry
+      ? countryLocation(name, countries, byCountry)
+      : ipLocation(name, ranges, input.has('trusted'));
     return requestChange(call, async () => {
       await tenant.mirror.freshWithLocations();
       return { title: `Create the named location "${name}"`, steps: [createStep(made)] };
@@ -53,15 +69,24 @@ export const createLocation: Command = {
 };
 
 const BY_ADDRESS: OptionKinds = { 'add-ip': 'pasted', 'remove-ip': 'pasted', trusted: 'word' };
-const BY_COUNTRY: OptionKinds = { 'add-country': 'pasted', 'remove-country': 'pasted', 'unknown-countries': 'word', gps: 'word' };
+const BY_COUNTRY: OptionKinds = {
+  'add-country': 'pasted',
+  'remove-country': 'pasted',
+  'unknown-countries': 'word',
+  gps: 'word',
+};
 const EDITS: OptionKinds = { name: 'words', ...BY_ADDRESS, ...BY_COUNTRY };
 
 export const updateLocation: Command = {
   name: 'location-update',
   help: {
-    usage: 'location update <name> [--add-ip A] [--remove-ip A] [--add-country C] [--remove-country C] [--name N] [--trusted yes|no]',
+    usage:
+      'location update <name> [--add-ip A] [--remove-ip A] [--add-country C] [--remove-country C] [--name N] [--trusted yes|no]',
     summary: 'Request a change to a named location; with no options, open its form',
-    examples: ['location update "Head Office"', 'location update "Head Office" --add-ip 198.51.100.7 --reason "New line"'],
+    examples: [
+      'location update "Head Office"',
+      'location update "Head Office" --add-ip 198.51.100.7 --reason "New line"',
+    ],
   },
   role: 'requester',
   subject: 'words',
@@ -70,7 +95,9 @@ export const updateLocation: Command = {
   async run(call) {
     const { input, tenant } = call;
     if (!Object.keys(EDITS).some((name) => input.has(name)))
-      return editLocationForm(findPolicy((await tenant.mirror.snapshot()).locations, input.subject, 'location'));
+      return editLocationForm(
+        findPolicy((await tenant.mirror.snapshot()).locations, input.subject, 'location'),
+      );
     return requestChange(call, async () => {
       const saved = await currentLocation(call);
       const steps = [updateStep(saved, edited(saved.policy, editOf(call, saved.policy)))];
@@ -110,8 +137,12 @@ function editOf(call: Call, held: Location): LocationEdit {
       `"${held.displayName}" holds ${isByCountry ? 'countries' : 'addresses'}, so it takes no --${wrong}.`,
       `Use --add-${isByCountry ? 'country' : 'ip'}, or create a second location.`,
     );
-  const [kind, parse, entries] = isByCountry ? ['country', parseCountries, countriesOf(held)] : ['ip', parseRanges, rangesOf(held)];
-  const [add = [], remove = []] = ['add', 'remove'].map((verb) => input.all(`${verb}-${kind}`).flatMap(parse));
+  const [kind, parse, entries] = isByCountry
+    ? ['country', parseCountries, countriesOf(held)]
+    : ['ip', parseRanges, rangesOf(held)];
+  const [add = [], remove = []] = ['add', 'remove'].map((verb) =>
+    input.all(`${verb}-${kind}`).flatMap(parse),
+  );
   // Graph keeps a range as it was spelt, so two are the same if they hold the same addresses.
   const among = (some: readonly string[]): ((entry: string) => boolean) => {
     const extents = new Set(some.map(extentOf));
@@ -120,7 +151,10 @@ function editOf(call: Call, held: Location): LocationEdit {
   const [isHeld, isRemoved] = [among(entries), among(remove)];
   const absent = remove.filter((entry) => !isHeld(entry)).map(sayCountry);
   if (absent.length)
-    throw new Refusal(`"${held.displayName}" has no entry ${someOf(absent, 5)}.`, 'Only a whole entry can be removed. Send "location" and its name to see them.');
+    throw new Refusal(
+      `"${held.displayName}" has no entry ${someOf(absent, 5)}.`,
+      'Only a whole entry can be removed. Send "location" and its name to see them.',
+    );
   const both = add.filter(isRemoved).map(sayCountry);
   if (both.length) throw new Refusal(`Both added and removed: ${someOf(both, 5)}.`, 'Give each once.');
   return {

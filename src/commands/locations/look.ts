@@ -72,17 +72,28 @@ export const location: Command = {
     const subject = { subject: id };
     // In a shared conversation, someone else may be the one to press.
     const mayChange = !snapshot.isFence(id) && (!place.address.personal || allows(caller.roles, 'requester'));
-    const blocking = { subject: 'block-countries', 'include-location': [id], name: `Block sign-ins from ${policy.displayName}` };
+    const blocking = {
+      subject: 'block-countries',
+      'include-location': [id],
+      name: `Block sign-ins from ${policy.displayName}`,
+    };
     const isFree = !policy.isTrusted && usersOf(saved, snapshot).length === 0;
     return detailsView({
       title: policy.displayName,
-      status: coloured(policy['@odata.type'] === IP_LOCATION ? 'Named location, by address' : 'Named location'),
+      status: coloured(
+        policy['@odata.type'] === IP_LOCATION ? 'Named location, by address' : 'Named location',
+      ),
       warnings: [...warnings, ...fenceNotes(snapshot, id), ...probationNotes(snapshot, id, place.zone)],
       facts: [...contentFacts(policy, new Map(), 'What it holds'), ...useFacts(saved, snapshot)],
       paging: { command: 'location', data: subject, page: input.page },
       buttons: [
         ...(mayChange ? [button('Edit', 'location-update', subject)] : []),
-        ...(mayChange && isFree ? [button('Block sign-ins from here', 'create', blocking), button('Delete', 'location-delete', subject)] : []),
+        ...(mayChange && isFree
+          ? [
+              button('Block sign-ins from here', 'create', blocking),
+              button('Delete', 'location-delete', subject),
+            ]
+          : []),
         button('History', 'history', subject),
         button('All locations', 'locations'),
       ],
@@ -130,7 +141,9 @@ function useFacts(saved: Saved<Location>, snapshot: Snapshot): Fact[] {
         const entries = listAt(policy, `conditions.locations.${side}Locations`);
         const said = `${policy.displayName} (${sayState(policy)})`;
         if (entries.includes(saved.id)) return said;
-        return saved.policy.isTrusted && entries.includes(ALL_TRUSTED) ? `${said}, as a trusted location` : [];
+        return saved.policy.isTrusted && entries.includes(ALL_TRUSTED)
+          ? `${said}, as a trusted location`
+          : [];
       }),
     ),
   );

@@ -37,7 +37,9 @@ export const exportCommand: Command = {
     // A fence that came back with an import would never come down.
     const policies = isAll ? all.filter(({ id }) => !snapshot.isFence(id)) : [findPolicy(all, input.subject)];
     const locations = snapshot.locations.filter(({ id, policy: held }) =>
-      isAll ? !snapshot.isFence(id) : policies.some(({ policy }) => uses(policy, id, held.isTrusted === true)),
+      isAll
+        ? !snapshot.isFence(id)
+        : policies.some(({ policy }) => uses(policy, id, held.isTrusted === true)),
     );
     const names = await tenant.names.of(...policies.map(({ policy }) => policy));
     const incomplete = isAll && status.incomplete === true;
@@ -55,7 +57,9 @@ export const exportCommand: Command = {
     });
     const contents = [
       count(policies.length, 'policy', 'policies'),
-      format !== 'csv' && locations.length > 0 && `With ${count(locations.length, 'named location')}${status.lacksLocations ? ', as last read' : ''}`,
+      format !== 'csv' &&
+        locations.length > 0 &&
+        `With ${count(locations.length, 'named location')}${status.lacksLocations ? ', as last read' : ''}`,
       isAll && all.length > policies.length && "Trips' fences are left out",
       incomplete && 'It may be incomplete: policies that use preview features could not be read',
       status.problem && `Graph is not answering, so it is as of ${new Date(at).toISOString()}`,

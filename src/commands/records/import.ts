@@ -59,7 +59,9 @@ export const importCommand: Command = {
       );
     const { mapping, questions: unmatched } = await mapReferences(call, references);
     // A location that the files define, and that has no namesake here, is created.
-    const questions = unmatched.filter((each) => each.candidates.length > 0 || !definitionOf(each, shipment.locations));
+    const questions = unmatched.filter(
+      (each) => each.candidates.length > 0 || !definitionOf(each, shipment.locations),
+    );
 
     const id = randomUUID();
     const draft = { owner: caller.actor.id, shipment, questions };
@@ -144,7 +146,8 @@ async function read({ input, place }: Call): Promise<Shipment> {
     );
   }
   const shipment = shipmentOf(readPolicyFiles(files));
-  if (shipment.policies.length || (shipment.locations.length && shipment.errors.length === 0)) return shipment;
+  if (shipment.policies.length || (shipment.locations.length && shipment.errors.length === 0))
+    return shipment;
   throw new Refusal(
     'No Conditional Access policy could be read.',
     shipment.errors.map(({ message }) => message).join('\n') || 'Attach the policy files too.',

@@ -59,7 +59,11 @@ export class Mirror {
   async freshWithLocations(): Promise<Snapshot> {
     const snapshot = await this.fresh();
     if (snapshot.status.lacksLocations)
-      throw new Fault('mirror-unavailable', 'The named locations cannot be read.', 'Try again shortly, or run doctor.');
+      throw new Fault(
+        'mirror-unavailable',
+        'The named locations cannot be read.',
+        'Try again shortly, or run doctor.',
+      );
     return snapshot;
   }
 
@@ -139,7 +143,15 @@ export class Mirror {
           sightings: [...present, ...absent].filter(
             (sighting) => !isOurs(sighting) && !isOvertaken(sighting, before, known),
           ),
-          status: { refreshedAt: triedAt, triedAt, incomplete, sawPreview, sawLocations, lacksLocations: !locations, catalog },
+          status: {
+            refreshedAt: triedAt,
+            triedAt,
+            incomplete,
+            sawPreview,
+            sawLocations,
+            lacksLocations: !locations,
+            catalog,
+          },
         };
       });
     } catch (error) {
@@ -183,24 +195,18 @@ export class Mirror {
         if (entry) entries.set(entry.id, entry);
       }
       if (status) await records.notes.set(MIRROR_STATUS, status);
-      return new Snapshot(
-        generation,
-        status ?? known.status,
-        [...entries.values()],
-        known,
-      );
+      return new Snapshot(generation, status ?? known.status, [...entries.values()], known);
     });
     this.hold(snapshot);
   }
 
   private async load(records: Records, generation: number): Promise<Snapshot> {
     const status = (await records.notes.get(MIRROR_STATUS)) ?? { catalog: {} };
-    return new Snapshot(
-      generation,
-      status,
-      await records.mirror.all(),
-      { leases: await records.leases.open(), probations: await records.probations.open(), fences: await records.fences.all() },
-    );
+    return new Snapshot(generation, status, await records.mirror.all(), {
+      leases: await records.leases.open(),
+      probations: await records.probations.open(),
+      fences: await records.fences.all(),
+    });
   }
 
   private hold(snapshot: Snapshot): void {

@@ -4,7 +4,11 @@ import { LONGEST_LAG, USUAL_LAG } from '../../request/steps/outcome';
 import type { MirrorEntry } from '../../store/tables/mirror-entries';
 
 /** Whether a read (null: the policy was absent) shows a state from before what we already know. */
-export function lagsBehind(read: Saved<Content> | null, known: MirrorEntry<Content> | undefined, now: number): boolean {
+export function lagsBehind(
+  read: Saved<Content> | null,
+  known: MirrorEntry<Content> | undefined,
+  now: number,
+): boolean {
   if (!known) return false;
   if (!read) return !known.deleted && now - known.appearedAt < USUAL_LAG;
   const age = now - known.since;

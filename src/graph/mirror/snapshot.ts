@@ -50,7 +50,11 @@ export class Snapshot {
     /** Of both kinds, and deleted ones too. */
     readonly all: readonly MirrorEntry<Content>[],
     /** The open timers, so that a policy can be shown with them from memory. */
-    { leases = [], probations = [], fences = [] }: Partial<Pick<Snapshot, 'leases' | 'probations' | 'fences'>> = {},
+    {
+      leases = [],
+      probations = [],
+      fences = [],
+    }: Partial<Pick<Snapshot, 'leases' | 'probations' | 'fences'>> = {},
   ) {
     const sorted = all.toSorted((a, b) => byName.compare(a.policy.displayName, b.policy.displayName));
     const live = sorted.filter((entry) => !entry.deleted);
@@ -89,6 +93,10 @@ export class Snapshot {
 }
 
 /** Whether a policy on probation is no longer as the bot left it. */
-export function isEditedOutside(object: OnProbation, entry: MirrorEntry<Content>, leases: readonly Lease[]): boolean {
+export function isEditedOutside(
+  object: OnProbation,
+  entry: MirrorEntry<Content>,
+  leases: readonly Lease[],
+): boolean {
   return !isAsLeft(object, entry.deleted ? null : withoutLeased(entry, leases));
 }

@@ -65,8 +65,14 @@ const NUMBERED: Partial<Record<string, [message: string, remedy: string]>> = {
     'The policy covers workload identities, and this tenant lacks the licence for that.',
     'Add Workload Identities Premium: Entra ID P1 and P2 do not include it.',
   ],
-  1177: ['The named location is trusted, or was until a moment ago.', 'Make it untrusted, wait a minute and ask again.'],
-  1178: ['A policy names the location, or did until a moment ago.', 'Take it out of each policy, wait a minute and ask again.'],
+  1177: [
+    'The named location is trusted, or was until a moment ago.',
+    'Make it untrusted, wait a minute and ask again.',
+  ],
+  1178: [
+    'A policy names the location, or did until a moment ago.',
+    'Take it out of each policy, wait a minute and ask again.',
+  ],
 };
 
 export interface GraphReply {

@@ -99,8 +99,7 @@ async function replayed(
       },
     });
     const impact = replay.result();
-    const isLoosening =
-      directionOf(request.plan.steps) === 'loosens';
+    const isLoosening = directionOf(request.plan.steps) === 'loosens';
     const hasSessionControls = steps.some(
       ({ before, after }) => ifOn(before)?.sessionControls ?? ifOn(after)?.sessionControls,
     );

@@ -24,7 +24,9 @@ export function sidesOf({ policies, status }: Snapshot, steps: readonly Step[]):
     locations: [
       ...places,
       ...steps.flatMap((step, index) =>
-        isLocation(step[name]) ? toNamedLocation({ ...step[name], id: idInPlan(step) ?? `new ${index}` }) : [],
+        isLocation(step[name])
+          ? toNamedLocation({ ...step[name], id: idInPlan(step) ?? `new ${index}` })
+          : [],
       ),
     ],
   });
@@ -41,9 +43,12 @@ export interface Replayable {
 /** A replay knows one list of locations. So one that changes gets a second id, and the policies that it moves are edited to name that. */
 export function replayable({ before, after }: Sides, steps: readonly Step[]): Replayable {
   const edits: Edit[] = steps.filter(isPolicyStep);
-  if (edits.length === steps.length) return { before: before.policies, after: after.policies, locations: before.locations, edits };
+  if (edits.length === steps.length)
+    return { before: before.policies, after: after.policies, locations: before.locations, edits };
   const isKept = (location: NamedLocation, other: PolicySet): boolean =>
-    other.locations.some((each) => each.id === location.id && same({ ...each, name: '' }, { ...location, name: '' }));
+    other.locations.some(
+      (each) => each.id === location.id && same({ ...each, name: '' }, { ...location, name: '' }),
+    );
   const fresh = after.locations.filter((each) => !isKept(each, before));
   const changed = [...fresh, ...before.locations.filter((each) => !isKept(each, after))];
   const idOf = (id: string): string => (fresh.some((each) => each.id === id) ? `${id} after` : id);
@@ -55,7 +60,12 @@ export function replayable({ before, after }: Sides, steps: readonly Step[]): Re
     return moved;
   });
   const twins = fresh.map((each) => ({ ...each, id: idOf(each.id), trusted: false }));
-  return { before: before.policies, after: policies, locations: [...before.locations, ...twins, NOWHERE], edits };
+  return {
+    before: before.policies,
+    after: policies,
+    locations: [...before.locations, ...twins, NOWHERE],
+    edits,
+  };
 }
 
 /** Keeps a list of locations from being empty, which would stand for no condition. */

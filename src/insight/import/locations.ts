@@ -13,17 +13,32 @@ import { createStep, updateStep } from '../../request/steps/build';
 import { someOf } from '../../runtime/text/wording';
 
 /** Undefined unless the files say all that it holds. */
-function contentOf({ kind, name, ranges, countries, trusted, includesUnknownCountries, byGps }: NamedLocation): Location | undefined {
+function contentOf({
+  kind,
+  name,
+  ranges,
+  countries,
+  trusted,
+  includesUnknownCountries,
+  byGps,
+}: NamedLocation): Location | undefined {
   if (kind === 'other' || [name, ...ranges, ...countries].some(isUnknown)) return undefined;
-  return kind === 'ip' ? ipLocation(name, ranges, trusted) : countryLocation(name, countries, { unknown: includesUnknownCountries, byGps });
+  return kind === 'ip'
+    ? ipLocation(name, ranges, trusted)
+    : countryLocation(name, countries, { unknown: includesUnknownCountries, byGps });
 }
 
 /** The one location in the files that a reference stands for, by id or by name, if it can be created. */
-export function definitionOf({ kind, id }: Reference, inFiles: readonly NamedLocation[]): NamedLocation | undefined {
+export function definitionOf(
+  { kind, id }: Reference,
+  inFiles: readonly NamedLocation[],
+): NamedLocation | undefined {
   const byId = inFiles.filter((each) => each.id === id);
-  const [found, ...others] = kind !== 'location' ? [] : byId.length ? byId : inFiles.filter(({ name }) => name === id);
+  const [found, ...others] =
+    kind !== 'location' ? [] : byId.length ? byId : inFiles.filter(({ name }) => name === id);
   const content = found && contentOf(found);
-  const isLike = (other: NamedLocation): boolean => JSON.stringify(contentOf(other)) === JSON.stringify(content);
+  const isLike = (other: NamedLocation): boolean =>
+    JSON.stringify(contentOf(other)) === JSON.stringify(content);
   return content && others.every(isLike) ? found : undefined;
 }
 
@@ -36,13 +51,22 @@ export function planLocations(
 ): { steps: Step[]; mapping: Mapping; warnings: string[] } {
   const [mapping, steps, warnings] = [new Map(known), [] as Step[], [] as string[]];
   const named = new Set(policies.length ? policies.flatMap(placesIn) : inFiles.map(({ id }) => id));
-  for (const theirs of new Set(inFiles.flatMap(({ id }) => definitionOf({ kind: 'location', id }, inFiles) ?? []))) {
+  for (const theirs of new Set(
+    inFiles.flatMap(({ id }) => definitionOf({ kind: 'location', id }, inFiles) ?? []),
+  )) {
     const content = contentOf(theirs) as Location;
-    const ids = [theirs.id, theirs.name].filter((id) => named.has(id) && definitionOf({ kind: 'location', id }, inFiles) === theirs);
+    const ids = [theirs.id, theirs.name].filter(
+      (id) => named.has(id) && definitionOf({ kind: 'location', id }, inFiles) === theirs,
+    );
     const keys = ids.map((id) => keyOf({ kind: 'location', id }));
-    const namesakes = locations.filter(({ policy }) => policy.displayName.trim().toLowerCase() === theirs.name.trim().toLowerCase());
+    const namesakes = locations.filter(
+      ({ policy }) => policy.displayName.trim().toLowerCase() === theirs.name.trim().toLowerCase(),
+    );
     const own = locations.find(({ id }) => id === theirs.id);
-    const ours = own ?? locations.find(({ id }) => keys.some((key) => known.get(key) === id)) ?? (ids.length ? namesakes[0] : undefined);
+    const ours =
+      own ??
+      locations.find(({ id }) => keys.some((key) => known.get(key) === id)) ??
+      (ids.length ? namesakes[0] : undefined);
     if (own) steps.push(updateStep(own, content));
     else if (ours) {
       if (differences(ours.policy, { ...content, displayName: ours.policy.displayName }).length)
@@ -55,7 +79,9 @@ export function planLocations(
       steps.push({ ...createStep(content), standIn });
       for (const key of keys) mapping.set(key, standIn);
     } else if (theirs.trusted && namesakes.length === 0 && named.has(ALL_TRUSTED))
-      warnings.push(`The files trust "${theirs.name}", which this tenant lacks. No policy names it, so it is not created.`);
+      warnings.push(
+        `The files trust "${theirs.name}", which this tenant lacks. No policy names it, so it is not created.`,
+      );
   }
   return { steps, mapping, warnings };
 }

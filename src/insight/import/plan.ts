@@ -35,7 +35,12 @@ const nameKey = ({ displayName }: Policy): string => displayName.trim().toLowerC
 const settingsKey = (policy: Policy): string => contentHash({ ...policy, state: '' });
 
 export function proposeImport(shipment: Shipment, known: Mapping, snapshot: Snapshot): Proposal {
-  const places = planLocations(shipment.policies.map(({ policy }) => policy), shipment.locations, known, snapshot);
+  const places = planLocations(
+    shipment.policies.map(({ policy }) => policy),
+    shipment.locations,
+    known,
+    snapshot,
+  );
   const { mapping } = places;
   const names = new Map(shipment.names);
   const leftOut: Plan['leftOut'] = shipment.errors.map(({ source, message }) => ({
@@ -92,10 +97,15 @@ export function proposeImport(shipment: Shipment, known: Mapping, snapshot: Snap
 
   // One that only a policy which is left out needed would be clutter.
   const isNeeded = (step: Step): boolean =>
-    step.action !== 'create' || shipment.policies.length === 0 || steps.some(({ after }) => isPolicy(after) && uses(after, step.standIn, false));
+    step.action !== 'create' ||
+    shipment.policies.length === 0 ||
+    steps.some(({ after }) => isPolicy(after) && uses(after, step.standIn, false));
   const locations = places.steps.filter((step) => !changesNothing(step) && isNeeded(step));
-  const total = shipment.policies.length ? count(shipment.policies.length, 'policy', 'policies') : count(shipment.locations.length, 'named location');
-  const also = shipment.policies.length && locations.length ? `, with ${count(locations.length, 'named location')}` : '';
+  const total = shipment.policies.length
+    ? count(shipment.policies.length, 'policy', 'policies')
+    : count(shipment.locations.length, 'named location');
+  const also =
+    shipment.policies.length && locations.length ? `, with ${count(locations.length, 'named location')}` : '';
   return {
     title: `Import ${total}${unchanged ? `, of which ${unchanged} unchanged` : ''}${also}`,
     steps: [...locations, ...steps.filter((step) => !changesNothing(step))],

@@ -40,7 +40,10 @@ export function settingsDirection(before: Policy, after: Policy): Direction {
 /** What two states of one location do to a policy, as if that were on. Its other locations may hold anything. */
 export function movedDirection(policy: Policy, before: NamedLocation, after: NamedLocation): Direction {
   const policies = [{ ...policy, state: ENABLED }];
-  const setOf = (location: NamedLocation): PolicySet => ({ policies, locations: [{ ...location, amongOthers: true }] });
+  const setOf = (location: NamedLocation): PolicySet => ({
+    policies,
+    locations: [{ ...location, amongOthers: true }],
+  });
   return directionBetween(setOf(before), setOf(after));
 }
 
@@ -54,5 +57,7 @@ function directionBetween(before: PolicySet, after: PolicySet): Direction {
   } as const;
   const { loosened, tightened } = compare(before, after, knowledge);
   if (loosened.length === 0) return tightened.length ? 'tightens' : 'neutral';
-  return tightened.length === 0 && (after.policies.length === 0 || loosened.some(({ certain }) => certain)) ? 'loosens' : 'mixed';
+  return tightened.length === 0 && (after.policies.length === 0 || loosened.some(({ certain }) => certain))
+    ? 'loosens'
+    : 'mixed';
 }

@@ -46,12 +46,10 @@ export function wideTrustedRanges({ locations }: Facts): Outcome {
     locations
       .filter(({ trusted }) => trusted)
       .flatMap(({ id, name, ranges }) =>
-        ranges
-          .filter(isWide)
-          .map((range) => ({
-            text: `"${name}" trusts all of ${range}. Narrow it in Entra.`,
-            marks: [`${id} ${range}`],
-          })),
+        ranges.filter(isWide).map((range) => ({
+          text: `"${name}" trusts all of ${range}. Narrow it in Entra.`,
+          marks: [`${id} ${range}`],
+        })),
       ),
   );
   const isAllKnown =

@@ -83,7 +83,9 @@ function asJson(policies: readonly SavedPolicy[], names: Names, meta: ExportMeta
       modifiedDateTime: changedAt === null ? null : iso(changedAt),
       ...policy,
     })),
-    namedLocations: meta.locations?.length ? meta.locations.map(({ id, policy }) => ({ id, ...policy })) : undefined,
+    namedLocations: meta.locations?.length
+      ? meta.locations.map(({ id, policy }) => ({ id, ...policy }))
+      : undefined,
     temporaryExclusions: temporary.length
       ? temporary.map((each) => ({ ...each, until: iso(each.until) }))
       : undefined,
@@ -136,7 +138,9 @@ function asMarkdown(policies: readonly SavedPolicy[], names: Names, meta: Export
       : []),
     table(['No.', 'Policy', 'State', 'Controls', 'Last changed'], summary),
     ...details,
-    ...(meta.locations?.length ? ['## Named locations', table(['Location', 'Setting', 'Value'], meta.locations.flatMap(locationRows))] : []),
+    ...(meta.locations?.length
+      ? ['## Named locations', table(['Location', 'Setting', 'Value'], meta.locations.flatMap(locationRows))]
+      : []),
   ];
   return `${blocks.join('\n\n')}\n`;
 }

@@ -34,7 +34,11 @@ function codeOf(typed: string): string | undefined {
       [code, sayCountry(code), ...all].map((name) => ({ code, name: plain(name) })),
     );
     const alike = [...groupBy(names, ({ name }) => name)];
-    byName = new Map(alike.flatMap(([name, [{ code }, ...rest]]) => (rest.every((each) => each.code === code) ? [[name, code]] : [])));
+    byName = new Map(
+      alike.flatMap(([name, [{ code }, ...rest]]) =>
+        rest.every((each) => each.code === code) ? [[name, code]] : [],
+      ),
+    );
   }
   return byName.get(plain(typed.trim()));
 }

@@ -8,12 +8,22 @@ import { toRange, type Range } from '../evaluate/conditions/addresses';
 const WIDEST_MASK = 8;
 /** Masks shorter than these hold more addresses than one organisation usually has. */
 const USUAL_MASK = { ipv4: 16, ipv6: 32 };
-const NOT_PUBLIC = ['private', 'loopback', 'linkLocal', 'uniqueLocal', 'carrierGradeNat', 'multicast', 'broadcast', 'unspecified'];
+const NOT_PUBLIC = [
+  'private',
+  'loopback',
+  'linkLocal',
+  'uniqueLocal',
+  'carrierGradeNat',
+  'multicast',
+  'broadcast',
+  'unspecified',
+];
 
 /** A bare address is a range of one. Leading zeros are refused, since some tools read them as octal. */
 function toCidr(text: string): string | undefined {
   const [, ip = '', mask] = /^([\da-f.:]+)(?:\/(\d{1,3}))?$/i.exec(text) ?? [];
-  if (IPv4.isValidFourPartDecimal(ip)) return Number(mask ?? 32) > 32 ? undefined : `${ip}/${Number(mask ?? 32)}`;
+  if (IPv4.isValidFourPartDecimal(ip))
+    return Number(mask ?? 32) > 32 ? undefined : `${ip}/${Number(mask ?? 32)}`;
   if (!IPv6.isValid(ip) || IPv6.parse(ip).isIPv4MappedAddress() || Number(mask) > 128) return undefined;
   return `${IPv6.parse(ip).toRFC5952String()}/${Number(mask ?? 128)}`;
 }
@@ -22,7 +32,8 @@ function toCidr(text: string): string | undefined {
 export function parseRanges(pasted: string): string[] {
   const words = pasted.split(/[\s,;"'“”‘’`[\]]+/).filter(Boolean);
   const malformed = words.filter((word) => !toCidr(word)).map((word) => `"${shorten(word, 50)}"`);
-  if (malformed.length === 0 && words.length > 0) return [...new Set(words.flatMap((word) => toCidr(word) ?? []))];
+  if (malformed.length === 0 && words.length > 0)
+    return [...new Set(words.flatMap((word) => toCidr(word) ?? []))];
   throw new Refusal(
     malformed.length ? `Not an IP address or range: ${someOf(malformed, 5)}.` : 'No address was given.',
     'Give addresses such as 203.0.113.7, or ranges such as 203.0.113.0/24 and 2001:db8::/48.',
@@ -47,7 +58,10 @@ function said(ranges: readonly string[], what: (list: string) => string): string
 
 export function problemsWithRanges(ranges: readonly string[]): string[] {
   return [
-    ...said(ranges.filter((cidr) => !toRange(cidr)), (list) => `Not a range: ${list}. Write it as 203.0.113.0/24.`),
+    ...said(
+      ranges.filter((cidr) => !toRange(cidr)),
+      (list) => `Not a range: ${list}. Write it as 203.0.113.0/24.`,
+    ),
     ...said(
       ranges.filter((cidr) => maskOf(cidr) <= WIDEST_MASK),
       (list) => `Too wide: ${list}. Entra takes only masks longer than /${WIDEST_MASK}.`,
@@ -63,10 +77,17 @@ export function warningsAboutRanges(ranges: readonly string[]): string[] {
   return [
     ...said(
       valid.filter((cidr) => NOT_PUBLIC.includes(parse(addressOf(cidr)).range())),
-      (list) => `Not public: ${list}. Entra sees the address that a sign-in has on the internet, so give that.`,
+      (list) =>
+        `Not public: ${list}. Entra sees the address that a sign-in has on the internet, so give that.`,
     ),
-    ...said(valid.filter(isWide), (list) => `Wider than one organisation usually has, so it may hold strangers: ${list}.`),
-    ...said(valid.filter(isOffStart), (list) => `The mask takes in the addresses before this one too: ${list}.`),
+    ...said(
+      valid.filter(isWide),
+      (list) => `Wider than one organisation usually has, so it may hold strangers: ${list}.`,
+    ),
+    ...said(
+      valid.filter(isOffStart),
+      (list) => `The mask takes in the addresses before this one too: ${list}.`,
+    ),
   ];
 }
 
@@ -78,7 +99,12 @@ export function overlapping(ranges: readonly string[], others: readonly string[]
   });
   return ranges.filter((cidr) => {
     const own = toRange(cidr);
-    return own && parsed.some((other) => other.start < own.end && own.start < other.end && (itself || other.cidr !== cidr));
+    return (
+      own &&
+      parsed.some(
+        (other) => other.start < own.end && own.start < other.end && (itself || other.cidr !== cidr),
+      )
+    );
   });
 }
 

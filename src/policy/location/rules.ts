@@ -2,7 +2,15 @@
 import { someOf } from '../../runtime/text/wording';
 import { without } from '../change/diff';
 import { COUNTRY_CODES } from './countries';
-import { BY_GPS, countriesOf, COUNTRY_LOCATION, entriesIn, IP_LOCATION, rangesOf, type Location } from './location';
+import {
+  BY_GPS,
+  countriesOf,
+  COUNTRY_LOCATION,
+  entriesIn,
+  IP_LOCATION,
+  rangesOf,
+  type Location,
+} from './location';
 import { overlapping, problemsWithRanges, warningsAboutRanges } from './ranges';
 
 export const LOCATION_CAP = 195;
@@ -24,12 +32,17 @@ export function problemsWithLocation(change: Change): string[] {
     return ['Only locations of addresses or of countries can be changed here. Use the Entra portal.'];
   if (types.size > 1) return ['A location cannot change between addresses and countries. Create a new one.'];
   if (!after)
-    return before?.isTrusted ? ['A trusted location cannot be deleted. Make it untrusted first, with --trusted no.'] : [];
+    return before?.isTrusted
+      ? ['A trusted location cannot be deleted. Make it untrusted first, with --trusted no.']
+      : [];
   const strange = without(added(countriesOf, change), COUNTRY_CODES);
   return [
     !after.displayName.trim() && 'It needs a name.',
-    after.displayName.length > LONGEST_NAME && `Its name is longer than ${LONGEST_NAME} characters. Shorten it.`,
-    entriesIn(after).length === 0 && !after.includeUnknownCountriesAndRegions && 'It would be empty. Leave something in it, or delete it.',
+    after.displayName.length > LONGEST_NAME &&
+      `Its name is longer than ${LONGEST_NAME} characters. Shorten it.`,
+    entriesIn(after).length === 0 &&
+      !after.includeUnknownCountriesAndRegions &&
+      'It would be empty. Leave something in it, or delete it.',
     rangesOf(after).length > MOST_RANGES &&
       `It would hold ${rangesOf(after).length.toLocaleString('en')} ranges, and Entra takes ${MOST_RANGES.toLocaleString('en')}. Split it in two.`,
     strange.length > 0 && `Not a country code: ${someOf(strange, 5)}.`,

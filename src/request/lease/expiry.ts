@@ -7,7 +7,16 @@ import type { Ledger } from '../ledger';
 import { opening } from '../notice';
 import { isOpen, type Actor } from '../request';
 import { updateStep } from '../steps/build';
-import { endOfLease, grantOf, isTrip, lastGrantOf, legOf, nextFor, withoutEntries, type Lease } from './lease';
+import {
+  endOfLease,
+  grantOf,
+  isTrip,
+  lastGrantOf,
+  legOf,
+  nextFor,
+  withoutEntries,
+  type Lease,
+} from './lease';
 
 /** Does what `nextFor` says is due. The ledger is that of the request whose end counts. */
 export function tendLease(ledger: Ledger, lease: Lease, saved: Saved<Content> & { deleted: boolean }): void {
@@ -85,18 +94,19 @@ export function leasesFrom(open: readonly Lease[], number: number): [Lease, ...L
 export function endLeaseNow(ledger: Ledger, actor: Actor, isApprover: boolean): void {
   const { request, now } = ledger;
   for (const lease of leasesFrom(ledger.leases, request.number)) {
-  const leg = lease.grants.flatMap((grant) => (grant.request === request.number ? legOf(lease, grant) : []));
-  // If that write turns out not to have landed, it is sent again with a new grant, which would forget this end.
-  if (isOpen(request) && (!lease.seen || isTrip(lease)))
-    throw new Refusal(`Request #${request.number} is being written.`, 'Try again when it has finished.');
-  const other = leg.find(({ by, endsAt }) => by.id !== actor.id && endsAt > now)?.by;
-  if (other && !isApprover)
-    throw new Refusal(`Only ${other.name}, who asked for this exclusion, or an approver can end it early.`);
-  for (const grant of leg)
-    Object.assign(grant, { endsAt: Math.min(grant.endsAt, now), keepBy: undefined });
-  ledger.audit('amended', `The end of the exclusion of ${lease.user.name}: brought forward to now`, {
-    actor,
-    request: lease.number,
-  });
-}
+    const leg = lease.grants.flatMap((grant) =>
+      grant.request === request.number ? legOf(lease, grant) : [],
+    );
+    // If that write turns out not to have landed, it is sent again with a new grant, which would forget this end.
+    if (isOpen(request) && (!lease.seen || isTrip(lease)))
+      throw new Refusal(`Request #${request.number} is being written.`, 'Try again when it has finished.');
+    const other = leg.find(({ by, endsAt }) => by.id !== actor.id && endsAt > now)?.by;
+    if (other && !isApprover)
+      throw new Refusal(`Only ${other.name}, who asked for this exclusion, or an approver can end it early.`);
+    for (const grant of leg) Object.assign(grant, { endsAt: Math.min(grant.endsAt, now), keepBy: undefined });
+    ledger.audit('amended', `The end of the exclusion of ${lease.user.name}: brought forward to now`, {
+      actor,
+      request: lease.number,
+    });
+  }
 }

@@ -18,8 +18,13 @@ const TOO_LATE = 'It is too late to keep this change: its time ran out.';
 /** What ends, and when, unless the ledger's request is kept. A temporary exclusion has a grant, and no baseline. */
 function unkept(ledger: Ledger): { probation?: Probation; grants: Grant[]; deadline: number } | undefined {
   const probation = ledger.probation?.ending ? undefined : ledger.probation;
-  const grants = ledger.leases.flatMap((lease) => grantOf(lease, ledger.request.number) ?? []).filter(({ keepBy }) => keepBy);
-  const deadline = Math.min(probation?.deadline ?? Infinity, ...grants.map(({ keepBy = Infinity }) => keepBy));
+  const grants = ledger.leases
+    .flatMap((lease) => grantOf(lease, ledger.request.number) ?? [])
+    .filter(({ keepBy }) => keepBy);
+  const deadline = Math.min(
+    probation?.deadline ?? Infinity,
+    ...grants.map(({ keepBy = Infinity }) => keepBy),
+  );
   return deadline === Infinity ? undefined : { probation, grants, deadline };
 }
 

@@ -2,14 +2,7 @@
 import { asKept, type Content, type Kind } from '../../policy/content';
 import { same } from '../../policy/json';
 import { DISABLED, ENABLED } from '../../policy/policy';
-import {
-  kindOf,
-  policyOf,
-  type Actor,
-  type Plan,
-  type ProbationShown,
-  type Step,
-} from '../request';
+import { kindOf, policyOf, type Actor, type Plan, type ProbationShown, type Step } from '../request';
 import { directionOf } from '../steps/direction';
 import { subjectOf } from '../steps/progress';
 
@@ -116,9 +109,7 @@ export function mayLoosen({ objects }: Probation): boolean {
 /** `now` holds no temporary exclusion. */
 export function isAsLeft({ baseline, written }: OnProbation, now: Content | null): boolean {
   const states = [baseline, ...written.map(({ state }) => state)];
-  return states.some((state) =>
-    state && now ? same(asKept(state), asKept(now)) : state === now,
-  );
+  return states.some((state) => (state && now ? same(asKept(state), asKept(now)) : state === now));
 }
 
 export function loosens(steps: readonly Step[]): boolean {

@@ -28,9 +28,11 @@ export function rollBack(
   // One that was created and then deleted is looked at all the same: somebody may have restored it.
   const lastSeen = (object: OnProbation): Content | null =>
     lastWritten(object) ?? (object.baseline ? null : (lastKnown(object.id) ?? null));
-  const steps = inOrder(due
-    .filter(({ id }) => !isProvisional(id))
-    .flatMap((object) => stepBetween(object, lastSeen(object), object.baseline)));
+  const steps = inOrder(
+    due
+      .filter(({ id }) => !isProvisional(id))
+      .flatMap((object) => stepBetween(object, lastSeen(object), object.baseline)),
+  );
   const ends = { request: number, kind: 'rollback', also: requestsIn(probation).slice(0, -1) } as const;
   const leftOut = probation.left?.map(({ name, request }) => ({
     name,
@@ -61,10 +63,7 @@ export function titleOfRollback(probation: Probation, head: Plan): string {
  * The baseline, if the object is as the bot left it. After somebody's edit it may only be switched off again.
  * `now` holds no temporary exclusion.
  */
-export function targetOfRollback(
-  object: OnProbation,
-  now: Content | null,
-): Target | Unsent {
+export function targetOfRollback(object: OnProbation, now: Content | null): Target | Unsent {
   const { baseline, written } = object;
   if (isAsLeft(object, now)) return { wanted: baseline };
   const gone = 'It has been deleted outside the bot, with the change in it. Review it if it is restored.';

@@ -84,8 +84,7 @@ export function markImpact({ progress: { impact } }: ChangeRequest, enforced: st
 
 /** A change that only loosens can block nobody, and may be urgent. */
 export function awaitsImpact({ plan, progress: { impact } }: ChangeRequest): boolean {
-  const mayBlock = (step: Step): boolean =>
-    ['tightens', 'mixed'].includes(directionOf([step]));
+  const mayBlock = (step: Step): boolean => ['tightens', 'mixed'].includes(directionOf([step]));
   return typeof impact === 'object' && impact.outdated === true && plan.steps.some(mayBlock);
 }
 

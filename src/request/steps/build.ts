@@ -1,7 +1,15 @@
 // Building steps, reversing them, and aiming them again at a policy that has since changed.
 import { diff, without } from '../../policy/change/diff';
 import { EXCLUDED_USERS, withoutExclusionsOf } from '../../policy/change/selectors';
-import { asKept, carried, differences, ifPolicy, isPolicy, kindOfContent, type Content } from '../../policy/content';
+import {
+  asKept,
+  carried,
+  differences,
+  ifPolicy,
+  isPolicy,
+  kindOfContent,
+  type Content,
+} from '../../policy/content';
 import { needsBeta } from '../../policy/fields/contents';
 import { FIELD_AT } from '../../policy/fields/table';
 import { listAt, same } from '../../policy/json';
@@ -16,17 +24,31 @@ export function createStep<T extends Content>(content: T, replaces?: string): St
   return { kind, action: 'create', policyId: null, before: null, after, preview: isPreview(after), replaces };
 }
 
-export function updateStep<T extends Content>({ id, policy: before, preview }: Saved<T>, content: T): Step<T> {
+export function updateStep<T extends Content>(
+  { id, policy: before, preview }: Saved<T>,
+  content: T,
+): Step<T> {
   const [after, kind] = [asKept(content, before), kindOfContent(content)];
   return { kind, action: 'update', policyId: id, before, after, preview: preview || isPreview(after) };
 }
 
 export function deleteStep<T extends Content>({ id, policy, preview }: Saved<T>): Step<T> {
-  return { kind: kindOfContent(policy), action: 'delete', policyId: id, before: policy, after: null, preview };
+  return {
+    kind: kindOfContent(policy),
+    action: 'delete',
+    policyId: id,
+    before: policy,
+    after: null,
+    preview,
+  };
 }
 
 /** Through Graph's soft delete if that holds this very content, which keeps the id; otherwise as a new object. */
-export function bringBackStep<T extends Content>(id: string, after: T, softDeleted: readonly Saved<Content>[]): Step<T> {
+export function bringBackStep<T extends Content>(
+  id: string,
+  after: T,
+  softDeleted: readonly Saved<Content>[],
+): Step<T> {
   const kept = softDeleted.find((candidate) => candidate.id === id)?.policy;
   // Soft-deleted policies are read through beta, which may add fields of its own.
   const isSame =
@@ -34,7 +56,14 @@ export function bringBackStep<T extends Content>(id: string, after: T, softDelet
       ? diff(asKept(kept), asKept(after)).every(({ field }) => !FIELD_AT.has(field.path))
       : same(kept, after);
   if (!isSame) return createStep(after, id);
-  return { kind: kindOfContent(after), action: 'undelete', policyId: id, before: null, after, preview: isPreview(after) };
+  return {
+    kind: kindOfContent(after),
+    action: 'undelete',
+    policyId: id,
+    before: null,
+    after,
+    preview: isPreview(after),
+  };
 }
 
 export function changesNothing(step: Step): boolean {
@@ -44,7 +73,9 @@ export function changesNothing(step: Step): boolean {
 /** What would make a trip's step stale. Its policy may be renamed, and others may be excluded from it meanwhile. */
 export function changesUnderTrip({ before }: Step, now: Content): string[] {
   const bare = (content: Content): Content =>
-    ifPolicy({ ...content, displayName: '' }, (policy) => withoutExclusionsOf(policy, listAt(policy, EXCLUDED_USERS)));
+    ifPolicy({ ...content, displayName: '' }, (policy) =>
+      withoutExclusionsOf(policy, listAt(policy, EXCLUDED_USERS)),
+    );
   return before ? differences(bare(before), bare(now)) : [];
 }
 
@@ -69,7 +100,11 @@ export type Aimed =
   { step: Step; conflicts: string[] } | { step?: undefined; why: string };
 
 /** The same change, made to the policy as it is now. */
-export function aimAt(step: Step, current: Saved<Content> | null, softDeleted: readonly Saved<Content>[]): Aimed {
+export function aimAt(
+  step: Step,
+  current: Saved<Content> | null,
+  softDeleted: readonly Saved<Content>[],
+): Aimed {
   if (step.action === 'create') return { step, conflicts: [] };
   if (step.action === 'undelete') {
     if (current) return { why: 'It exists again already.' };

@@ -5,7 +5,11 @@ import { ENABLED } from '../../policy/policy';
 import { isPolicyStep, type Step } from '../request';
 
 export function directionOf(steps: readonly Step[]): Direction {
-  return combine(steps.flatMap((step) => (isPolicyStep(step) ? enforcedDirection(step.before, step.after) : ofLocation(step, true))));
+  return combine(
+    steps.flatMap((step) =>
+      isPolicyStep(step) ? enforcedDirection(step.before, step.after) : ofLocation(step, true),
+    ),
+  );
 }
 
 /** As if the policies were on. */
@@ -20,7 +24,11 @@ export function latentDirectionOf(steps: readonly Step[]): Direction {
 
 /** Where it was not worked out which policies move, whatever could move one counts as doing so both ways. */
 function ofLocation({ before, after, moves }: Step, mustBeOn: boolean): Direction[] {
-  if (moves) return moves.filter(({ state }) => !mustBeOn || state === ENABLED).map(({ direction }) => direction);
-  const isIdle = before && after ? same({ ...before, displayName: '' }, { ...after, displayName: '' }) : !(before ?? after)?.isTrusted;
+  if (moves)
+    return moves.filter(({ state }) => !mustBeOn || state === ENABLED).map(({ direction }) => direction);
+  const isIdle =
+    before && after
+      ? same({ ...before, displayName: '' }, { ...after, displayName: '' })
+      : !(before ?? after)?.isTrusted;
   return isIdle ? [] : ['mixed'];
 }

@@ -31,6 +31,8 @@ export function withMadeIds(request: ChangeRequest, step: Step): Step {
       createdId && !isPolicyStep(each) ? [[idInPlan(each), createdId] as const] : [],
     ),
   );
-  const after = made.size ? ifPolicy(step.after, (policy) => withPlaces(policy, (id) => [made.get(id) ?? id])) : step.after;
+  const after = made.size
+    ? ifPolicy(step.after, (policy) => withPlaces(policy, (id) => [made.get(id) ?? id]))
+    : step.after;
   return after === step.after ? step : ({ ...step, after } as Step);
 }

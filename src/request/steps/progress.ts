@@ -87,7 +87,9 @@ export function holds(
 
 function dependsOn(step: Step, theirs: StepInProgress): boolean {
   if (!step.dependsOn || isPolicyStep(step) === isPolicyStep(theirs.step)) return false;
-  const [policy, location, id] = isPolicyStep(step) ? [step, theirs.step, theirs.policyId] : [theirs.step, step, step.policyId];
+  const [policy, location, id] = isPolicyStep(step)
+    ? [step, theirs.step, theirs.policyId]
+    : [theirs.step, step, step.policyId];
   const isTrusted = [location.before, location.after].some((side) => side?.isTrusted === true);
   return [policy.before, policy.after].some((side) => isPolicy(side) && uses(side, id, isTrusted));
 }

@@ -10,7 +10,15 @@ import { sayCountries } from '../../policy/location/countries';
 import type { Names } from '../../policy/names';
 import { blocks, ENABLED } from '../../policy/policy';
 import { excludes, leasesOn } from '../../request/lease/lease';
-import { isLocationStep, isOpen, isPolicyStep, policyOf, type ChangeRequest, type ImpactLine, type Step } from '../../request/request';
+import {
+  isLocationStep,
+  isOpen,
+  isPolicyStep,
+  policyOf,
+  type ChangeRequest,
+  type ImpactLine,
+  type Step,
+} from '../../request/request';
 import { changesUnderTrip, reversalOf } from '../../request/steps/build';
 import { directionOf, latentDirectionOf } from '../../request/steps/direction';
 import { hasRunItsCourse, stepsOf } from '../../request/steps/progress';
@@ -83,8 +91,9 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
   const data = {
     banner: { style: isPending ? 'accent' : STYLES[tone], text: `Request #${number} · ${words}` },
     title: plan.title,
-    effect:
-      plan.accepts ? coloured('Changes no policy: the finding stays, and is marked as intended', 'Warning') : overtaken.length === plan.steps.length
+    effect: plan.accepts
+      ? coloured('Changes no policy: the finding stays, and is marked as intended', 'Warning')
+      : overtaken.length === plan.steps.length
         ? coloured('Out of date: it has to be planned again', 'Warning')
         : plan.exclusion
           ? coloured(`${EFFECTS.loosens.text} for a while`, 'Attention')
@@ -116,16 +125,26 @@ function overtakenSteps({ status, plan, createdAt }: ChangeRequest, snapshot: Sn
   return plan.steps.filter((step) => {
     const known = snapshot.entry(step.policyId ?? '');
     if (!step.before || !known || known.since <= createdAt) return false;
-    return known.deleted || (plan.exclusion?.countries ? changesUnderTrip(step, known.policy).length > 0 : !same(known.policy, step.before));
+    return (
+      known.deleted ||
+      (plan.exclusion?.countries
+        ? changesUnderTrip(step, known.policy).length > 0
+        : !same(known.policy, step.before))
+    );
   });
 }
 
 /** It speaks of what would happen, and holds only for the tenant that it was worked out for. */
-function effectLines({ status, plan, progress: { effect } }: ChangeRequest, { enforced }: Snapshot): string[] {
+function effectLines(
+  { status, plan, progress: { effect } }: ChangeRequest,
+  { enforced }: Snapshot,
+): string[] {
   if (status !== 'pending' && status !== 'approved') return [];
   const { user, countries } = plan.exclusion ?? {};
   if (user && countries)
-    return [`${user.name} would no longer be blocked in ${sayCountries(countries)} by ${plan.steps.length > 1 ? 'these policies' : 'this policy'}. Nothing changes in any other place, or for anybody else.`];
+    return [
+      `${user.name} would no longer be blocked in ${sayCountries(countries)} by ${plan.steps.length > 1 ? 'these policies' : 'this policy'}. Nothing changes in any other place, or for anybody else.`,
+    ];
   return effect?.of === enforced ? [effect.sentences.join(' ')] : [];
 }
 
@@ -151,15 +170,25 @@ export function effectText(steps: readonly Step[]): Text {
   if (enforced !== 'neutral') return EFFECTS[enforced];
   const latent = latentDirectionOf(steps);
   if (latent === 'neutral') return EFFECTS.neutral;
-  return coloured(`${EFFECTS[latent].text} once ${steps.every(isPolicyStep) ? 'it is' : 'its policies are'} on; no effect on sign-ins until then`);
+  return coloured(
+    `${EFFECTS[latent].text} once ${steps.every(isPolicyStep) ? 'it is' : 'its policies are'} on; no effect on sign-ins until then`,
+  );
 }
 
 function blocksMore({ plan }: ChangeRequest): boolean {
   return plan.steps.some((step) => {
     const asked = isPolicyStep(step)
-      ? step.after && { state: step.after.state, blocks: blocks(step.after), direction: enforcedDirection(step.before, step.after) }
+      ? step.after && {
+          state: step.after.state,
+          blocks: blocks(step.after),
+          direction: enforcedDirection(step.before, step.after),
+        }
       : step.moves;
-    return [asked ?? []].flat().some((each) => each.state === ENABLED && each.blocks && ['tightens', 'mixed'].includes(each.direction));
+    return [asked ?? []]
+      .flat()
+      .some(
+        (each) => each.state === ENABLED && each.blocks && ['tightens', 'mixed'].includes(each.direction),
+      );
   });
 }
 
@@ -198,7 +227,12 @@ function laterButtons(
   const { number, digest, status, plan, progress } = request;
   const ticket = { request: number, digest };
   const isPartial = progress.outcomes.some(({ state }) => state === 'applied');
-  const made = plan.steps.length === 1 && !plan.ends && !isReversed ? stepsOf(request).find(({ step, outcome }) => isLocationStep(step) && step.after && outcome.state === 'applied') : undefined;
+  const made =
+    plan.steps.length === 1 && !plan.ends && !isReversed
+      ? stepsOf(request).find(
+          ({ step, outcome }) => isLocationStep(step) && step.after && outcome.state === 'applied',
+        )
+      : undefined;
   const offered: [boolean, Button][] = [
     [canKeep, button('Keep', 'keep', ticket)],
     [canEnd, button('End now', 'end-exclusion', { request: number })],

@@ -6,7 +6,15 @@ import { sayCountries } from '../../policy/location/countries';
 import { fencesAround, openedBy } from '../../request/trip/fence';
 import type { Content } from '../../policy/content';
 import type { Saved } from '../../policy/policy';
-import { countriesAt, endOfLease, excludes, forGood, grantOf, lastGrantOf, legOf } from '../../request/lease/lease';
+import {
+  countriesAt,
+  endOfLease,
+  excludes,
+  forGood,
+  grantOf,
+  lastGrantOf,
+  legOf,
+} from '../../request/lease/lease';
 import { FRESH_SIGN_IN } from '../../request/probation/keep';
 import {
   effectOf,
@@ -35,10 +43,19 @@ export async function sayLeases(timers: TimerNews, core: Core, request: ChangeRe
   for (const step of request.plan.steps) {
     const from = timers.lines.length;
     await sayLease(timers, core, request, step);
-    told.push(...timers.lines.splice(from).map((line) => ({ name: `"${policyOf(step).displayName}"`, line })));
+    told.push(
+      ...timers.lines.splice(from).map((line) => ({ name: `"${policyOf(step).displayName}"`, line })),
+    );
   }
   for (const [line, group] of groupBy(told, (each) => each.line))
-    timers.lines.push(group.length === request.plan.steps.length ? line : `${someOf(group.map(({ name }) => name), 3)}: ${line}`);
+    timers.lines.push(
+      group.length === request.plan.steps.length
+        ? line
+        : `${someOf(
+            group.map(({ name }) => name),
+            3,
+          )}: ${line}`,
+    );
 }
 
 async function sayLease(
@@ -78,18 +95,24 @@ async function sayLease(
   else if (ending) {
     const wasEarly = grant.lapsed ?? (ending.how === 'removed' && ending.at < endsAt);
     timers.lines.push(
-      wasEarly
-        ? 'The exclusion has been taken out of the policy before its end.'
-        : `The ${noun} has ended.`,
+      wasEarly ? 'The exclusion has been taken out of the policy before its end.' : `The ${noun} has ended.`,
     );
   } else if (isDeleted)
     timers.lines.push(
       `Its policy has been deleted. If that is restored with the entry, the entry is taken out from ${sayTime(endsAt, plan.zone)}.`,
     );
   else if (grant.countries && endsAt <= clock.now()) {
-    const open = fencesAround(tenant.mirror.latest, whole).flatMap((fence) => openedBy(tenant.mirror.latest, fence));
-    const left = without(grant.countries, countriesAt(whole, clock.now())).filter((country) => open.includes(country));
-    timers.lines.push(left.length ? `The trip is over, and ${sayCountries(left)} is being closed.` : 'The trip has ended. Another is still in force.');
+    const open = fencesAround(tenant.mirror.latest, whole).flatMap((fence) =>
+      openedBy(tenant.mirror.latest, fence),
+    );
+    const left = without(grant.countries, countriesAt(whole, clock.now())).filter((country) =>
+      open.includes(country),
+    );
+    timers.lines.push(
+      left.length
+        ? `The trip is over, and ${sayCountries(left)} is being closed.`
+        : 'The trip has ended. Another is still in force.',
+    );
   } else if (!lease.seen)
     timers.lines.push(
       `If the user is excluded on ${sayTime(endsAt, plan.zone)}, by this request or by hand, that entry is taken out.`,

@@ -62,7 +62,10 @@ export function newsOf(request: ChangeRequest): string[] {
   const { ending, reopened, replannedAs } = progress;
   const by = ending?.by ? `${status === 'rejected' ? 'Rejected' : 'Cancelled'} by ${ending.by.name}.` : '';
   const verified =
-    status === 'applied' && !plan.accepts && ending && `Verified against Entra on ${sayTime(ending.at, plan.zone)}.`;
+    status === 'applied' &&
+    !plan.accepts &&
+    ending &&
+    `Verified against Entra on ${sayTime(ending.at, plan.zone)}.`;
   return [
     [by, verified, ending?.note].filter(Boolean).join(' '),
     ...setbacksOf(request).slice(0, 5),

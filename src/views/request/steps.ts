@@ -3,7 +3,14 @@ import { KIND_NOUNS } from '../../policy/content';
 import { sayCountries } from '../../policy/location/countries';
 import { ENABLED } from '../../policy/policy';
 import { nameOf, type Names } from '../../policy/names';
-import { isPolicyStep, kindOf, policyOf, type ChangeRequest, type Step, type StepState } from '../../request/request';
+import {
+  isPolicyStep,
+  kindOf,
+  policyOf,
+  type ChangeRequest,
+  type Step,
+  type StepState,
+} from '../../request/request';
 import { changesNothing, createStep } from '../../request/steps/build';
 import { stepsOf } from '../../request/steps/progress';
 import { groupBy } from '../../runtime/group-by';
@@ -23,10 +30,7 @@ function factsOf(step: Step, names: Names, heading: string): Fact[] {
       : step.action === 'create' &&
         step.replaces &&
         'Created again, with a new id, in place of the one that was deleted.';
-  return [
-    ...(route ? [fact(heading, 'How', route)] : []),
-    ...contentFacts(policy, names, heading),
-  ];
+  return [...(route ? [fact(heading, 'How', route)] : []), ...contentFacts(policy, names, heading)];
 }
 
 const MOST_GROUPS_AT_A_GLANCE = 2;
@@ -39,7 +43,12 @@ const HEADINGS = {
 };
 
 const LABELS = { policy: ['Policy', 'Policies'], location: ['Location', 'Locations'] } as const;
-const MOVES = { tightens: 'Tightened', loosens: 'Loosened', mixed: 'May go both ways', neutral: 'Not affected' };
+const MOVES = {
+  tightens: 'Tightened',
+  loosens: 'Loosened',
+  mixed: 'May go both ways',
+  neutral: 'Not affected',
+};
 
 /** Each policy that uses a location, by what the location's change does to it. */
 export function movedFacts(steps: readonly Step[]): Fact[] {
@@ -48,7 +57,9 @@ export function movedFacts(steps: readonly Step[]): Fact[] {
     const heading = `Policies that use ${steps.length > 1 ? `"${policyOf(step).displayName}"` : 'it'}`;
     if (step.moves.length === 0) return fact(heading, 'None', 'No policy uses it yet');
     return grouped(step.moves, ({ direction }) => direction).flatMap((group) =>
-      factsFor(heading, MOVES[group[0].direction], [...new Set(group.map(({ name, state }) => (state === ENABLED ? name : `${name} (once it is on)`)))]),
+      factsFor(heading, MOVES[group[0].direction], [
+        ...new Set(group.map(({ name, state }) => (state === ENABLED ? name : `${name} (once it is on)`))),
+      ]),
     );
   });
 }
@@ -58,8 +69,16 @@ export function stepFacts(request: ChangeRequest, namesFor: NamesFor): Fact[] {
   if (accepts) return factsFor('What is accepted', 'Findings', accepts.findings);
   const fence = exclusion?.countries && [
     fact('The fence', 'Opens', sayCountries(exclusion.countries)),
-    fact('The fence', 'First', `A copy of ${steps.length > 1 ? 'each' : 'the'} policy is switched on for ${exclusion.user.name}, with a named location that spares ${exclusion.countries.length > 1 ? 'each country' : 'that country'}`),
-    fact('The fence', 'Last', 'Both are deleted once the exclusion has ended, unless another trip shares them'),
+    fact(
+      'The fence',
+      'First',
+      `A copy of ${steps.length > 1 ? 'each' : 'the'} policy is switched on for ${exclusion.user.name}, with a named location that spares ${exclusion.countries.length > 1 ? 'each country' : 'that country'}`,
+    ),
+    fact(
+      'The fence',
+      'Last',
+      'Both are deleted once the exclusion has ended, unless another trip shares them',
+    ),
   ];
   return [...writeFacts(request, namesFor), ...movedFacts(steps), ...(fence ?? [])];
 }
@@ -78,11 +97,15 @@ function writeFacts(request: ChangeRequest, namesFor: NamesFor): Fact[] {
   ]);
   const [only] = steps;
   if (only && steps.length === 1) {
-    const [heading, names] = [HEADINGS[only.action].replace('{}', KIND_NOUNS[kindOf(only)][0]), namesFor(only)];
+    const [heading, names] = [
+      HEADINGS[only.action].replace('{}', KIND_NOUNS[kindOf(only)][0]),
+      namesFor(only),
+    ];
     const name = (only.before ?? only.after).displayName;
     const named = request.plan.title.includes(name) ? [] : [fact(heading, LABELS[kindOf(only)][0], name)];
     // "Off → On" alone does not say what is being switched on.
-    const isSwitched = isPolicyStep(only) && only.action === 'update' && only.before.state !== only.after.state;
+    const isSwitched =
+      isPolicyStep(only) && only.action === 'update' && only.before.state !== only.after.state;
     const outline = isSwitched
       ? outlineOf(only.after, names).map((line) => fact('What the policy does', ...line))
       : [];

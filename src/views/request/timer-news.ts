@@ -6,7 +6,15 @@ import { sayCountries } from '../../policy/location/countries';
 import { fencesAround, openedBy } from '../../request/trip/fence';
 import type { Content } from '../../policy/content';
 import type { Saved } from '../../policy/policy';
-import { countriesAt, endOfLease, excludes, forGood, grantOf, lastGrantOf, legOf } from '../../request/lease/lease';
+import {
+  countriesAt,
+  endOfLease,
+  excludes,
+  forGood,
+  grantOf,
+  lastGrantOf,
+  legOf,
+} from '../../request/lease/lease';
 import { FRESH_SIGN_IN } from '../../request/probation/keep';
 import {
   effectOf,
@@ -44,7 +52,10 @@ export interface TimerNews {
 
 export const rollsBack = (at: number, zone: string): string =>
   `It will be rolled back on ${sayTime(at, zone)} unless an approver presses Keep. ${FRESH_SIGN_IN}`;
-export const waiting = (words: string): Standing => ({ words: `${words}, waiting to be kept`, tone: 'warning' });
+export const waiting = (words: string): Standing => ({
+  words: `${words}, waiting to be kept`,
+  tone: 'warning',
+});
 export const keptBy = (who: string): string => `Kept by ${who}, so it is not rolled back.`;
 
 export function sayRun(run: ChangeRequest): string {
@@ -62,4 +73,3 @@ export function sayRun(run: ChangeRequest): string {
   }[resultOfRun(run)];
   return `${said} ${progress.ending?.note ?? ''}`.trim();
 }
-

@@ -6,7 +6,15 @@ import { sayCountries } from '../../policy/location/countries';
 import { fencesAround, openedBy } from '../../request/trip/fence';
 import type { Content } from '../../policy/content';
 import type { Saved } from '../../policy/policy';
-import { countriesAt, endOfLease, excludes, forGood, grantOf, lastGrantOf, legOf } from '../../request/lease/lease';
+import {
+  countriesAt,
+  endOfLease,
+  excludes,
+  forGood,
+  grantOf,
+  lastGrantOf,
+  legOf,
+} from '../../request/lease/lease';
 import { FRESH_SIGN_IN } from '../../request/probation/keep';
 import {
   effectOf,
@@ -204,4 +212,3 @@ async function sayProbation(
   } else if (results.includes('undone'))
     timers.standing = (words) => ({ words: `${words}, and the rollback met a conflict`, tone: 'attention' });
 }
-

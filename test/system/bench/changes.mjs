@@ -23,7 +23,8 @@ async function approve(sandbox, bot, command, updates, done) {
   await chat.say(SAMPLE.people.requester, command, { in: 'channel' });
   const findCard = () => chat.messages().find((message) => textOf(message).includes('"Approve"'));
   await until(`the approval card for "${command}"`, findCard);
-  const isAnalysed = () => /then|No effect/.test(textOf(findCard())) && !textOf(findCard()).includes('replaying');
+  const isAnalysed = () =>
+    /then|No effect/.test(textOf(findCard())) && !textOf(findCard()).includes('replaying');
   const slowest = await slowestWhileAnalysing(bot, isAnalysed);
   await untilQuiet(sandbox);
 

@@ -33,7 +33,9 @@ test('someone who is blocked abroad is found in the log, and let in by a trip', 
   await demo.press(latest('CA111'), 'Trip to Singapore');
   await latest('another country').getByLabel('For', { exact: true }).selectOption({ label: '7 days' });
   await demo.press(latest('another country'), 'Request trip');
-  expect(await (await approve(1)).innerText()).toMatch(/Let Kira Example sign in from Singapore[^]*The trip ends on/);
+  expect(await (await approve(1)).innerText()).toMatch(
+    /Let Kira Example sign in from Singapore[^]*The trip ends on/,
+  );
 });
 
 test("an office's new address is added, and some countries are blocked", async () => {
@@ -55,5 +57,7 @@ test("an office's new address is added, and some countries are blocked", async (
   await demo.press(await approve(2), 'Show location');
   await demo.press(latest(/Never seen[^]*What it holds/), 'Block sign-ins from here');
   await demo.press(latest('Request #3 · Preview'), 'Create');
-  expect(await latest('Request #3 · Applied').innerText()).toMatch(/Block sign-ins from Never seen[^]*Report-only/);
+  expect(await latest('Request #3 · Applied').innerText()).toMatch(
+    /Block sign-ins from Never seen[^]*Report-only/,
+  );
 });

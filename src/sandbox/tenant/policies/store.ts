@@ -6,7 +6,6 @@ import type { Policy } from './policy';
 import { sessionControlsOf } from './rules';
 import { merge, withDefaults } from './schema';
 
-
 export function toPolicy(json: Json): Policy {
   const policy = withDefaults({ ...json, conditions: json.conditions ?? {} }) as Policy;
   return sessionControlsOf(policy).length ? policy : { ...policy, sessionControls: null };
