@@ -1,3 +1,4 @@
+import { accept, stopAccepting } from './analyse/accept';
 import { check } from './analyse/check';
 import { gaps } from './analyse/gaps';
 import { impact } from './analyse/impact';
@@ -49,12 +50,12 @@ export const COMMANDS: readonly Command[] = [
   ...under('Change', [templates, create, copy, update, enable, disable, reportOnly, deletePolicy, replace]),
   ...under('Named locations', [locations, location, createLocation, updateLocation, deleteLocation]),
   ...under('Requests and exclusions', [requests, cancel, exclude, travel, exclusions]),
-  ...under('Know before you approve', [whatif, impact, gaps, check]),
+  ...under('Know before you approve', [whatif, impact, gaps, check, accept]),
   ...under('Go back', [history, restore, undo, backup, backups]),
   ...under('Files and records', [exportCommand, importCommand, audit]),
   ...under('Set-up', [approvals, watch, doctor, whoami, welcome, help]),
   // Only a card's button runs these.
   ...DECISIONS,
-  ...[copyForm, submitForm],
+  ...[copyForm, submitForm, stopAccepting],
   ...[templateForm, edit, exclusionForm, endExclusion, extend, requestExtension, reverse, importMapped],
 ];

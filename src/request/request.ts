@@ -1,7 +1,7 @@
 // A change request as it is stored. `plan` and `progress` are JSON columns: add optional fields only.
+import type { Extent } from '../policy/checks';
 import type { Direction } from '../policy/change/direction';
 import { isLocation, isPolicy, type Content, type Kind } from '../policy/content';
-import type { Json } from '../policy/json';
 import type { Location } from '../policy/location/location';
 import type { Policy } from '../policy/policy';
 import type { Address } from './address';
@@ -62,7 +62,7 @@ export interface Exclusion {
 export interface Acceptance {
   check: string;
   findings: string[];
-  extent: Json;
+  extent: Extent;
   until: number;
 }
 

@@ -6,6 +6,8 @@ import { button, type Button } from './view';
 export function fixButton(fix: Fix): Button {
   if (fix.kind === 'template')
     return button('Create from template', 'template-form', { subject: fix.template });
+  if (fix.kind === 'edit-location')
+    return button('Edit the location', 'location-update', { subject: fix.locationId });
   const subject = fix.policyId;
   switch (fix.kind) {
     case 'update':

@@ -215,3 +215,10 @@ describe('an approval card leads with', () => {
     ).toContain('could then sign in with a password alone');
   });
 });
+
+test('a harmless edit that keeps an earlier change also tells the effect of that', async () => {
+  const world = await counted(mfaForAll('MFA'));
+  await world.change(`update MFA --exclude-group ${SAMPLE.groups.sales} --confirm-within 1h`);
+  const card = await effectOf(world, 'update MFA --exclude-app Office365');
+  expect(card.text).toMatch(/Together with request #1: .*password alone/);
+});

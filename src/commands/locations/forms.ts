@@ -5,6 +5,7 @@ import type { Saved } from '../../policy/policy';
 import { someOf } from '../../runtime/text/wording';
 import { choice, formView, textInput, type FormInput } from '../../views/layouts/form';
 import { button, type View } from '../../views/view';
+import { LIMITS } from '../arguments/input';
 import { REASON_INPUT } from '../change/forms';
 import type { Call } from '../command';
 
@@ -14,6 +15,7 @@ const COUNTRIES = 'Such as Norway, Sweden';
 
 const pasted = (id: string, label: string, placeholder: string): FormInput => ({
   ...textInput(id, label, placeholder),
+  maxLength: LIMITS.json,
 });
 
 export function newLocationForm({ input }: Call): View {

@@ -16,7 +16,7 @@ import { someOf } from '../../runtime/text/wording';
 import { detailsView } from '../../views/layouts/details';
 import { policyFacts } from '../../views/layouts/facts';
 import { pageOf, pagerFor } from '../../views/layouts/paging';
-import { probationNotes, withLeasesMarked } from '../../views/marks';
+import { fenceNotes, probationNotes, withLeasesMarked } from '../../views/marks';
 import { mirrorNotes, stateBadge } from '../../views/mirror-notes';
 import { button, type Button, type View } from '../../views/view';
 import { findPolicy } from '../arguments/find-policy';
@@ -58,6 +58,7 @@ export const show: Command = {
       warnings: [
         ...(frozen ? [FROZEN] : []),
         ...(snapshot.status.problem ? warnings : []),
+        ...fenceNotes(snapshot, id),
         ...probationNotes(snapshot, id, place.zone),
       ],
       facts: policyFacts(policy, withLeasesMarked(await tenant.names.of(policy), leases, place.zone)),

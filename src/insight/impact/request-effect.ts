@@ -10,7 +10,8 @@ import { isPolicy } from '../../policy/content';
 import { referencesIn } from '../../policy/fields/contents';
 import { same } from '../../policy/json';
 import type { Reference } from '../../policy/names';
-import type { ChangeRequest } from '../../request/request';
+import { objectFor, sayRequests } from '../../request/probation/probation';
+import type { ChangeRequest, Plan, Step } from '../../request/request';
 import { inSlices, MANY, mapOf, type Work } from '../../runtime/work';
 import { isCounted, strengthsOf } from '../facts';
 import { sidesOf } from './sides';
@@ -51,14 +52,16 @@ export function keepingEffects(core: Core): () => Promise<boolean> {
       : [];
     for (const request of waiting) {
       const { number, digest, progress, plan } = request;
-      const own = plan.steps.flatMap(({ before, after }) => [before, after]).filter(isPolicy);
+      const own = [...plan.steps, ...settledBy(plan)]
+        .flatMap(({ before, after }) => [before, after])
+        .filter(isPolicy);
       const named = [...references, ...(await inSlices(mapOf(own, referencesIn)))].flat();
       const basis = { digest, tenant: state, people: isCounted(census, named) ? people : undefined };
       next.set(number, basis);
       const last = bases.get(number);
       if (progress.effect && last?.digest === digest && last.tenant === state && last.people === basis.people)
         continue;
-      const sentences = await effectOf(core, snapshot, request, named, basis.people).catch(
+      const sentences = await effectsOf(core, snapshot, request, named, basis.people).catch(
         (error: unknown) => {
           log.error({ err: error, request: number }, 'Working out the effect failed');
           return ['Its effect on the whole tenant could not be worked out.'];
@@ -91,14 +94,47 @@ function* areAlike(old: readonly Named[], fresh: readonly Named[]): Work<boolean
   return !answers.includes(false);
 }
 
-async function effectOf(
-  { tenant }: Core,
+/** The changes from their baselines that stand or fall with a plan. One that leaves a probation takes only its own policy along. */
+function settledBy({ steps, probations = [] }: Plan): Step[] {
+  const isOwn = ({ policyId }: Step): boolean => steps.some((step) => step.policyId === policyId);
+  return probations.flatMap(({ effect, whole }) =>
+    effect === 'keeps' ? whole : effect === 'leaves' ? whole.filter(isOwn) : [],
+  );
+}
+
+/** A harmless edit can keep an earlier change that is not, so that is told too. */
+async function effectsOf(
+  core: Core,
   snapshot: Snapshot,
   { plan }: ChangeRequest,
   named: readonly Reference[],
   people?: readonly Named[],
 ): Promise<string[]> {
-  const { before, after } = sidesOf(snapshot, plan.steps);
+  const [own, settled] = [await effectOf(core, snapshot, plan.steps, named, people), settledBy(plan)];
+  if (settled.length === 0) return own;
+  const rest = plan.steps
+    .filter(({ policyId }) => !settled.some((step) => step.policyId === policyId))
+    // What is on probation, and not among those, ends as its baseline.
+    .map((step) =>
+      snapshot.probations.some((each) => objectFor(each, step))
+        ? ({ ...step, before: step.after } as Step)
+        : step,
+    );
+  const whole = (await effectOf(core, snapshot, [...settled, ...rest], named, people)).filter(
+    (sentence) => !own.includes(sentence),
+  );
+  const earlier = sayRequests((plan.probations ?? []).flatMap(({ requests }) => requests));
+  return whole.length ? [...own, `Together with ${earlier}:`, ...whole] : own;
+}
+
+async function effectOf(
+  { tenant }: Core,
+  snapshot: Snapshot,
+  steps: readonly Step[],
+  named: readonly Reference[],
+  people?: readonly Named[],
+): Promise<string[]> {
+  const { before, after } = sidesOf(snapshot, steps);
   const { catalog, incomplete } = snapshot.status;
   const strengths = strengthsOf(catalog);
   const knowledge = {

@@ -49,6 +49,7 @@ type Action = 'enable' | 'disable' | 'delete' | 'edit' | 'replace' | 'exclude-br
 
 export type Fix =
   | { kind: 'template'; template: string }
+  | { kind: 'edit-location'; locationId: string }
   | { kind: Action; policyId: string }
   /** `options` are those of the update command, without their dashes. */
   | { kind: 'update'; policyId: string; options: Record<string, string[]> };

@@ -33,7 +33,7 @@ function withPossibleFixes(outcome: Outcome, { policies, now }: Facts): Outcome 
 /** A policy that Graph lets nobody edit or enable can only be put right by its replacement. */
 function withPossibleFix(finding: Finding, frozen: ReadonlySet<string | undefined>): Finding {
   const { fix } = finding;
-  if (!fix || fix.kind === 'template' || fix.kind === 'delete' || fix.kind === 'disable') return finding;
+  if (!fix || !('policyId' in fix) || fix.kind === 'delete' || fix.kind === 'disable') return finding;
   return frozen.has(fix.policyId)
     ? { ...finding, fix: { kind: 'replace', policyId: fix.policyId } }
     : finding;

@@ -1,13 +1,12 @@
-// What can be wrong around the policies. These are put right in Entra or in the settings, so none has a fix here.
+// What can be wrong around the policies.
 import { count } from '../../runtime/text/wording';
 import { isUnknown } from '../fields/unresolved';
+import { isWide } from '../location/ranges';
 import { isFullList } from '../named-location';
 import { POLICY_CAP } from '../rules/capacity';
 import { cannotTell, failIfAny, HIDDEN_POLICIES, type Facts, type Outcome } from './check';
 
 const NEAR_LIMIT = POLICY_CAP.documented - 20;
-/** Prefixes shorter than these hold more addresses than one organisation usually has. */
-const WIDEST = { ipv4: 16, ipv6: 32 };
 
 /** It fails by so many, and has grown if that is more. */
 function failBy(amount: number, text: string): Outcome {
@@ -40,14 +39,13 @@ export function nearPolicyLimit({ policies, incomplete }: Facts): Outcome {
 
 export function wideTrustedRanges({ locations }: Facts): Outcome {
   if (!locations) return cannotTell('The named locations are not known.');
-  const isWide = (range: string): boolean =>
-    Number(range.split('/')[1]) < WIDEST[range.includes(':') ? 'ipv6' : 'ipv4'];
   const outcome = failIfAny(
     locations
       .filter(({ trusted }) => trusted)
       .flatMap(({ id, name, ranges }) =>
         ranges.filter(isWide).map((range) => ({
-          text: `"${name}" trusts all of ${range}. Narrow it in Entra.`,
+          text: `"${name}" trusts all of ${range}. Narrow it to the addresses that are yours.`,
+          fix: { kind: 'edit-location' as const, locationId: id },
           marks: [`${id} ${range}`],
         })),
       ),

@@ -26,7 +26,7 @@ async function pick(form, label: string, option: string, search = '') {
 
 async function showPolicy(name: string) {
   await demo.press(demo.card('review gate'), 'List policies');
-  await demo.card('11 policies').getByText(name).click();
+  await demo.card('12 policies').getByText(name).click();
   return latest('Your reason, if you ask');
 }
 

@@ -29,7 +29,7 @@ test('someone who is blocked abroad is found in the log, and let in by a trip', 
   await demo.press(demo.card('review gate'), 'Someone cannot sign in');
   await demo.page.getByRole('combobox', { name: 'Person' }).fill('kira');
   await demo.page.getByRole('option', { name: 'Kira Example' }).click();
-  await latest('cannot sign in').getByRole('button').last().click();
+  await demo.press(latest('Why can someone not sign in?'), 'Find out');
   await demo.press(latest('CA111'), 'Trip to Singapore');
   await latest('another country').getByLabel('For', { exact: true }).selectOption({ label: '7 days' });
   await demo.press(latest('another country'), 'Request trip');
