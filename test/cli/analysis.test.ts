@@ -68,7 +68,7 @@ describe('diff', () => {
   test('gives examples that what-if takes, also where the files do not define a location', () => {
     const [before, after] = [[policy({}, BLOCK)], [outside]];
     const [{ text, example }] = JSON.parse(diffOf(before, after, true).stdout).loosened;
-    expect(text).toBe(`People could then sign in from ${id(5)} with a password alone.`);
+    expect(text).toBe(`People could then sign in from the named location ${id(5)} with a password alone.`);
     const scenario = scenarioFromEvaluateRequest(example.request, example.memberOf);
     expect([before, after].map((policies) => whatIf(policies, [], scenario).verdict.outcome)).toEqual([
       'blocked',

@@ -186,9 +186,7 @@ export class Space {
   private setOf(condition: Condition, policy: Policy, places: Places): Node {
     const { dimension, key, test } = condition;
     const about = (): string =>
-      readingOf(policy).unreadable.length > 0
-        ? `a condition of "${policy.displayName}" that cannot be read`
-        : `${sayDoubt(condition)} in "${policy.displayName}"`;
+      `${sayDoubt(condition)} in "${policy.displayName}"${readingOf(policy).unreadable.length ? ', of which a setting cannot be read' : ''}`;
     const over = (variable: Variable): Node => this.table(variable, test, key, about);
     switch (dimension) {
       case 'target':

@@ -33,11 +33,17 @@ export function isContextSlot(entry: string): boolean {
   return /^c\d+$/i.test(entry);
 }
 
+/** The entries at a path that are not its own keywords: "All" is one among users, and a name among groups. */
+export function objectsAt(policy: Json, path: string): string[] {
+  const { words } = FIELD_AT.get(path.replace(/\.id$/, '')) ?? {};
+  return listAt(policy, path).filter((entry) => !wordFor(words, entry));
+}
+
 /** The entries at a path that stand where an id belongs. Only a tenant, or a later run, can say what they are. */
 export function unresolvedAt(policy: Json, path: string): string[] {
-  const { words, refs } = FIELD_AT.get(path.replace(/\.id$/, '')) ?? {};
+  const { refs } = FIELD_AT.get(path.replace(/\.id$/, '')) ?? {};
   const isId = refs === 'context' ? isContextSlot : isGuid;
-  return listAt(policy, path).filter((entry) => !isId(entry) && !wordFor(words, entry));
+  return objectsAt(policy, path).filter((entry) => !isId(entry));
 }
 
 /** Whether two entries are one object. Null where one is a name and the other an id, or either is unknown. */

@@ -194,7 +194,7 @@ const MISTAKES: any[] = [
   ['forgotten-disabled', [policy({}, MFA, OFF)], { now: NOW + 181 * DAY }, fix('delete')],
   ['duplicate-policies', [{ ...SOUND, displayName: 'Copy', ...OFF }], {}, fix('delete')],
   ['duplicate-names', [policy({}, MFA, { displayName: 'sound ' })], {}, fix('edit')],
-  ['wide-trusted-location', [], { locations: [{ ...LOCATIONS[0], ranges: ['10.0.0.0/8'] }] }, undefined],
+  ['wide-trusted-location', [], { locations: [{ ...LOCATIONS[0], ranges: ['10.0.0.0/8'] }] }, { kind: 'edit-location', locationId: 'office' }],
   ['security-defaults', [], { securityDefaults: true }, undefined],
   ['redundant-policies', [policy({ ...SOUND.conditions, ...platforms(['iOS']) })], {}, fix('disable')],
   ['applies-to-nobody', [policy({ users: { includeGroups: [guid(7)] } })], {}, fix('edit')],

@@ -5,9 +5,7 @@ import type { Named } from '../../analysis/people/classes';
 import { EACH_GUEST, VISITORS } from '../../analysis/people/guests';
 import { sayNamed } from '../../analysis/values/naming';
 import { ROLE_IDS } from '../../fields/role-ids';
-import { isUnknown } from '../../fields/unresolved';
-import { USER_KEYWORDS, wordFor } from '../../fields/vocabulary';
-import { listAt } from '../../json';
+import { isUnknown, objectsAt } from '../../fields/unresolved';
 import type { Facts } from '../check';
 
 export interface Persona extends Named {
@@ -90,9 +88,9 @@ export function* peopleIn(facts: Facts): Work<Persona[]> {
   const listed = (...lists: string[]): string[] =>
     [
       ...new Set(
-        policies.flatMap(({ policy }) => lists.flatMap((list) => listAt(policy, `conditions.users.${list}`))),
+        policies.flatMap(({ policy }) => lists.flatMap((list) => objectsAt(policy, `conditions.users.${list}`))),
       ),
-    ].filter((id) => !declared.has(id) && !isUnknown(id) && !wordFor(USER_KEYWORDS, id));
+    ].filter((id) => !declared.has(id) && !isUnknown(id));
   const asked = new Set([...GALLERY_ROLES, ...listed('includeRoles', 'excludeRoles')]);
   const holderOf = (role: string, name: string, groups: string[] = []): Persona =>
     persona(name, [...groups, role], { role, isOnlyPrivileged: !asked.has(role) });

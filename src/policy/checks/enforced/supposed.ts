@@ -4,7 +4,7 @@ import { mapOf, type Work } from '../../../runtime/work';
 import { SOMEONE } from '../../analysis/people/anybody';
 import { readingOf } from '../../analysis/reading';
 import { mayBeOn } from '../../evaluate/demands';
-import { USER_KEYWORDS, wordFor } from '../../fields/vocabulary';
+import { objectsAt } from '../../fields/unresolved';
 import { listAt } from '../../json';
 import type { Policy } from '../../policy';
 import type { Facts } from '../check';
@@ -25,8 +25,8 @@ function exitsIn(facts: Facts): Work<Exits[]> {
   return mapOf(on, ({ policy }) => {
     const listed = (...lists: string[]): string[] =>
       lists
-        .flatMap((list) => listAt(policy, `conditions.users.exclude${list}`))
-        .filter((id) => !declared.has(id) && !SYNC_ROLES.has(id) && !wordFor(USER_KEYWORDS, id));
+        .flatMap((list) => objectsAt(policy, `conditions.users.exclude${list}`))
+        .filter((id) => !declared.has(id) && !SYNC_ROLES.has(id));
     return { policy, users: listed('Users'), groups: listed('Groups', 'Roles') };
   });
 }
