@@ -24,7 +24,7 @@ async function approve(sandbox, bot, command, updates, done) {
   const findCard = () => chat.messages().find((message) => textOf(message).includes('"Approve"'));
   await until(`the approval card for "${command}"`, findCard);
   const isAnalysed = () =>
-    /then|No effect/.test(textOf(findCard())) && !textOf(findCard()).includes('replaying');
+    / then |No effect|changes nothing/.test(textOf(findCard())) && !textOf(findCard()).includes('replaying');
   const slowest = await slowestWhileAnalysing(bot, isAnalysed);
   await untilQuiet(sandbox);
 
