@@ -29,11 +29,13 @@ import { audit } from './records/audit';
 import { exportCommand } from './records/export';
 import { importCommand, importMapped } from './records/import';
 import { cancel } from './requests/cancel';
+import { comment } from './requests/comment';
 import { DECISIONS } from './requests/decide';
 import { requests } from './requests/open';
 import { approvals, watch } from './set-up/conversations';
 import { doctor } from './set-up/doctor';
 import { help } from './set-up/help';
+import { notify } from './set-up/notify';
 import { welcome } from './set-up/welcome';
 import { whoami } from './set-up/whoami';
 
@@ -49,11 +51,11 @@ export const COMMANDS: readonly Command[] = [
   ...under('Help someone who is blocked', [why]),
   ...under('Change', [templates, create, copy, update, enable, disable, reportOnly, deletePolicy, replace]),
   ...under('Named locations', [locations, location, createLocation, updateLocation, deleteLocation]),
-  ...under('Requests and exclusions', [requests, cancel, exclude, travel, exclusions]),
+  ...under('Requests and exclusions', [requests, comment, cancel, exclude, travel, exclusions]),
   ...under('Know before you approve', [whatif, impact, gaps, check, accept]),
   ...under('Go back', [history, restore, undo, backup, backups]),
   ...under('Files and records', [exportCommand, importCommand, audit]),
-  ...under('Set-up', [approvals, watch, doctor, whoami, welcome, help]),
+  ...under('Set-up', [approvals, watch, notify, doctor, whoami, welcome, help]),
   // Only a card's button runs these.
   ...DECISIONS,
   ...[copyForm, submitForm, stopAccepting],

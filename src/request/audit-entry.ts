@@ -6,6 +6,7 @@ export type AuditEvent =
   | 'amended'
   | 'approved'
   | 'confirmed'
+  | 'commented'
   | 'refused'
   | 'scheduled'
   | 'sending'

@@ -10,7 +10,8 @@ import type { Fence } from './trip/fence';
 interface Message {
   /** `everyone`: where it was asked for, and where approvers look. */
   to: 'requester' | 'approvers' | 'everyone';
-  content: { kind: 'notice'; notice: Notice } | { kind: 'request'; number: number };
+  content:
+    { kind: 'notice'; notice: Notice } | { kind: 'request'; number: number; calls: { approversOf: number } };
 }
 
 /** The open timers, and the request's own probation even if that has ended. */

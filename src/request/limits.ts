@@ -13,6 +13,8 @@ export interface Rules {
   selfApproval: boolean;
   requestLifetime: number;
   longestExclusion: number;
+  /** How many approvers one post may mention. */
+  mentions: number;
   /** Ids or sign-in names. */
   breakGlass: readonly string[];
 }

@@ -5,6 +5,8 @@ export interface Offer {
   title: string;
   command: string;
   data?: JsonObject;
+  /** Its answer opens over the chat, for that person alone, where no edit of a message can wipe it. */
+  opensDialog?: boolean;
 }
 
 export interface Notice {
@@ -12,9 +14,11 @@ export interface Notice {
   title: string;
   lines?: string[];
   offers?: Offer[];
+  /** What its buttons depend on. It is edited when that is over. */
+  about?: { request: number; while: 'canKeep' | 'canEnd' } | { alarms: string[] };
 }
 
-export function replacing(policyId: string): Required<Offer> {
+export function replacing(policyId: string): Offer & { data: JsonObject } {
   return { title: 'Create its replacement', command: 'replace', data: { subject: policyId } };
 }
 

@@ -198,6 +198,8 @@ export interface Progress {
   announced?: number;
   /** `wanted` until the sign-in log has been replayed. */
   impact?: ImpactLine | 'wanted';
+  /** Questions and answers, oldest first. */
+  comments?: { by: Actor; at: number; text: string }[];
   /** The request that took this one's place. */
   replannedAs?: number;
 }

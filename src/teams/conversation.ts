@@ -10,6 +10,7 @@ import type { Drive } from './files/drive';
 import { downloadAttachments, offerFile } from './files/transfer';
 import { addressOf, zoneOf } from './incoming/address';
 import { senderOf } from './incoming/identity';
+import { replyContent, withCalls } from './outgoing/calls';
 import type { Cards } from './outgoing/cards';
 import type { Messenger, Say } from './outgoing/messenger';
 import { setBack } from './outgoing/retry';
@@ -77,12 +78,15 @@ export class Conversation implements Place {
       if (!replaced) await this.send(message);
       return;
     }
-    const { store, clock } = this.parts.services;
-    const activityId = await this.say(message).catch((error: unknown) =>
-      this.leaveToOutbox(this.address, contentOf(tracks), error),
+    const { services, messenger } = this.parts;
+    const content = await replyContent(services, this.address, tracks.request);
+    const called = await withCalls(services, messenger, this.address, content, message);
+    const activityId = await this.say(called.message).catch((error: unknown) =>
+      this.leaveToOutbox(this.address, content, error),
     );
     if (typeof activityId !== 'string' || !activityId) return;
-    await store.posts.adopt(this.address, contentOf(tracks), activityId, clock.now());
+    await services.store.posts.adopt(this.address, content, activityId, services.clock.now());
+    await called.sent();
     await this.catchUp(tracks);
   }
 

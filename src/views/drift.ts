@@ -1,6 +1,7 @@
 import type { Core } from '../changes/core';
 import { isLocation, KIND_NOUNS, kindOfContent } from '../policy/content';
 import { withDependencies } from '../changes/review/dependence';
+import { reversalSince } from '../insight/watch/reversals';
 import type { Step } from '../request/request';
 import { excludes, wasInForce } from '../request/lease/lease';
 import { sayTime } from '../runtime/text/time';
@@ -63,16 +64,34 @@ export async function driftView(core: Core, version: Version): Promise<View> {
     page: 1,
   });
   const changedAt = source.kind === 'outside' ? source.changedAt : null;
+  const reversal = await reversalSince(core, version, before);
+  const isGone = reversal && before && policy && !reversal.policy;
   const data = {
-    banner: { style: 'warning', text: what },
+    banner: reversal
+      ? { style: 'emphasis', text: `${what}, and ${isGone ? 'deleted' : 'reverted'} since` }
+      : { style: 'warning', text: what },
     title: name,
     effect: effectText(steps),
     facts: [
       fact('', 'By', sayAuthor(source)),
       fact('', changedAt ? 'When' : 'Noticed', sayTime(changedAt ?? seenAt, 'UTC')),
+      ...(reversal
+        ? [
+            fact(
+              '',
+              isGone ? 'Deleted by' : 'Reverted by',
+              sayAuthor(reversal.source),
+              sayTime(reversal.seenAt, 'UTC'),
+            ),
+          ]
+        : []),
     ],
     sections,
-    buttons: [button('Request reversal', 'reverse', which)],
+    buttons: [
+      reversal
+        ? button('History', 'history', { subject: policyId })
+        : button('Request reversal', 'reverse', which),
+    ],
     footer: pager.buttons.length
       ? `${pager.text} Send "history ${policyId} --version ${number}" for all of it.`
       : '',

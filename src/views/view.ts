@@ -45,11 +45,12 @@ export function texts(lines: readonly string[] = [], limit = 1500): { text: stri
     .map((line) => ({ text: shorten(line, limit) }));
 }
 
-export interface Button extends Required<Offer> {
+export interface Button extends Offer {
+  data: JsonObject;
   /** Whether the card's inputs are sent with it. */
   inputs: 'auto' | 'none';
-  /** Its answer opens over the chat, for that person alone, where no edit of a message can wipe it. */
-  opensDialog?: boolean;
+  /** It goes in the overflow menu. */
+  isRare?: boolean;
 }
 
 export function button(title: string, command: string, data: JsonObject = {}): Button {
@@ -64,7 +65,10 @@ export const STYLES = {
 } as const;
 
 export function noticeView({ tone, title, lines, offers = [] }: Notice, footer = ''): View {
-  const buttons = offers.map((offer) => button(offer.title, offer.command, offer.data));
+  const buttons = offers.map(({ title, command, data, opensDialog }) => ({
+    ...button(title, command, data),
+    opensDialog,
+  }));
   const data = {
     style: STYLES[tone],
     title: shorten(title, 1500),

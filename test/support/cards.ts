@@ -1,6 +1,7 @@
 // Reading a card as a person would, and holding it to what Teams accepts.
 // The library's main entry needs a browser; this bundle validates without one.
 import * as AdaptiveCards from 'adaptivecards/dist/adaptivecards.js';
+import { wordsOn } from '../../src/sandbox/chat/buttons';
 import { phoneAlters } from './phone';
 
 export function nodesIn(node: any, found: any[] = []): any[] {
@@ -26,14 +27,18 @@ export function actionsOf(card: any): any[] {
   return nodesIn(card).filter(({ type, data }) => type === 'Action.Execute' || data?.msteams);
 }
 
-export const buttonsOf = (card: any): string[] => actionsOf(card).map(({ title }) => title);
+export const buttonsOf = (card: any): string[] => actionsOf(card).map(({ title }) => wordsOn(title));
 
 /** What some client would draw wrongly or leave out. */
 function misdrawn(node: any): string[] {
   const { text, title, label, placeholder, choices = [], actions = [] } = node;
-  const altered = [text, title, label, placeholder, ...choices.map((choice) => choice.title)].filter(
-    (each) => each && phoneAlters(each),
-  );
+  const altered = [
+    text?.replace(/<\/?at>/g, ''),
+    title,
+    label,
+    placeholder,
+    ...choices.map((choice) => choice.title),
+  ].filter((each) => each && phoneAlters(each));
   const primary = actions.filter(({ mode }) => mode !== 'secondary').length;
   return [
     ...altered.map((each) => `A phone would format "${each}".`),

@@ -3,6 +3,8 @@ const { execSync, spawn } = require('node:child_process');
 const { once } = require('node:events');
 const { chromium } = require('playwright-core');
 
+const SIGNS = { Approve: '✓ Approve', Reject: '✕ Reject' };
+
 async function openDemo({ args = [], page: pageOptions = {} } = {}) {
   const demo = spawn(process.execPath, ['dist/cli/main.js', 'demo', '--port', '0', ...args], {
     stdio: ['ignore', 'pipe', 'inherit'],
@@ -26,7 +28,12 @@ async function openDemo({ args = [], page: pageOptions = {} } = {}) {
     page,
     errors,
     card: (text) => cards.filter({ hasText: text }).first(),
-    press: (card, name) => card.getByRole('button', { name, exact: true }).click(),
+    press: (card, name) => card.getByRole('button', { name: SIGNS[name] ?? name, exact: true }).click(),
+    /** Presses a button in the overflow menu. */
+    async choose(card, name) {
+      await card.getByRole('button', { name: /^(More options|\.\.\.)/ }).click();
+      await page.getByRole('menuitem', { name }).click();
+    },
     actAs: (person) => page.getByLabel('Acting as').selectOption(person),
     async say(text) {
       await page.getByLabel('Message', { exact: true }).fill(text);

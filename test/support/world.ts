@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { startApp, type App } from '../../src/cli/wiring/app';
 import { readSettings } from '../../src/cli/settings';
 import { SAMPLE, seenBy, startSandbox, type Message, type Person, type Sandbox } from '../../src/sandbox';
+import { wordsOn } from '../../src/sandbox/chat/buttons';
 import { buttonsOf, nodesIn, textOf, validateCard } from './cards';
 import { TestClock } from './clock';
 import { nextDueAt } from './due';
@@ -171,7 +172,8 @@ export class World {
   /** One refresh of the mirror, and all that follows from it. */
   async refresh() {
     this.clock.advance(61_000);
-    for (const name of ['mirror', 'drift', 'authors', 'break-glass', 'backup', 'tidy']) await this.run(name);
+    for (const name of ['mirror', 'drift', 'authors', 'reversals', 'break-glass', 'backup', 'tidy'])
+      await this.run(name);
     await this.settle();
   }
 
@@ -210,7 +212,9 @@ export class World {
   /** Presses a button in a dialog, and returns what the person is told. */
   async submit(person: Person, shown: Shown, dialog: any, title: string, inputs = {}): Promise<string> {
     validateCard(dialog);
-    const { data } = nodesIn(dialog).find((node) => node.type === 'Action.Submit' && node.title === title);
+    const { data } = nodesIn(dialog).find(
+      (node) => node.type === 'Action.Submit' && wordsOn(node.title) === title,
+    );
     const { body } = await this.chat.inDialog(person, shown.message, 'task/submit', { ...data, ...inputs });
     return (body as any).task.value;
   }

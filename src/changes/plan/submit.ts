@@ -77,7 +77,10 @@ export async function submit(core: Core, proposal: Proposal, terms: Terms): Prom
       });
       ledger.audit('requested', summarise(plan, names));
       if (plan.approvals > 0)
-        ledger.posts.push({ to: 'approvers', content: { kind: 'request', number: request.number } });
+        ledger.posts.push({
+          to: 'approvers',
+          content: { kind: 'request', number: request.number, calls: { approversOf: request.number } },
+        });
       await storeNotes(records, ledger);
     }
     return request;

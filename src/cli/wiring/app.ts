@@ -11,6 +11,8 @@ import { watchBreakGlass } from '../../insight/watch/break-glass';
 import { takeCensus } from '../../insight/census-job';
 import { attributeDrift, reportDrift } from '../../insight/watch/drift';
 import { ExclusionWatch } from '../../insight/watch/excluded-groups';
+import { followingReversals } from '../../insight/watch/reversals';
+import { Calling } from '../../insight/reach/calling';
 import { keepingEffects } from '../../insight/impact/request-effect';
 import { addNextImpactLine } from '../../insight/impact/request-impact';
 import { DAY, MINUTE, SECOND } from '../../runtime/clock';
@@ -124,6 +126,7 @@ function backgroundJobs(
 ): Job[] {
   const { store, tenant, clock, metrics } = services;
   const exclusions = new ExclusionWatch(services);
+  const calling = new Calling(services, (person, near) => messenger.openChat(person, near));
   const asLeader = (work: () => Promise<unknown>) => async (): Promise<boolean> =>
     (await store.leads()) && (await work()) === true;
   return [
@@ -153,6 +156,8 @@ function backgroundJobs(
       finishes: true,
       run: asLeader(() => deliverPosts(services, cards, messenger)),
     },
+    { name: 'calling', rest: 3 * SECOND, run: asLeader(() => calling.look()) },
+    { name: 'reversals', rest: 5 * SECOND, run: asLeader(followingReversals(services)) },
     { name: 'impact', rest: 2 * SECOND, eager: true, run: asLeader(() => addNextImpactLine(services)) },
     { name: 'effect', rest: SECOND, eager: true, run: asLeader(keepingEffects(services)) },
     { name: 'drift', rest: 5 * SECOND, eager: true, run: asLeader(() => reportDrift(services)) },

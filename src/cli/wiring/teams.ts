@@ -7,7 +7,7 @@ import type { Surroundings, Wired } from './core';
 
 export function wireTeams(
   settings: Settings,
-  { botTokens, core: { log, metrics } }: Wired,
+  { botTokens, core: { log, metrics, clock } }: Wired,
   { trust }: Surroundings = {},
 ): { adapter: GatedAdapter; messenger: Messenger } {
   const cloud = botCloudFor(settings.graphBaseUrl);
@@ -19,5 +19,5 @@ export function wireTeams(
     log,
     metrics,
   });
-  return { adapter, messenger: new Messenger(adapter, appId) };
+  return { adapter, messenger: new Messenger(adapter, appId, clock) };
 }

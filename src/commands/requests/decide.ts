@@ -6,7 +6,7 @@ import type { ChangeRequest } from '../../request/request';
 import { Refusal } from '../../runtime/refusal';
 import { formView, textInput } from '../../views/layouts/form';
 import { requestView } from '../../views/request/card';
-import { button } from '../../views/view';
+import { verdictButtons } from '../../views/request/buttons';
 import { termsOf } from '../arguments/requesting';
 import type { Call, Command } from '../command';
 
@@ -48,7 +48,7 @@ const decisionForm: Command = {
       title: `Request #${number}: ${plan.title}`,
       subtitle: 'You decide on the change that its card shows.',
       inputs: [textInput('reason', 'Your comment, or your reason for rejecting')],
-      buttons: [button('Approve', 'approve', ticket), button('Reject', 'reject', ticket)],
+      buttons: verdictButtons(ticket),
     });
   },
 };

@@ -47,7 +47,7 @@ async function catchUp(
   await notes.remove(shutOutOf(here));
   await posts.wake(now);
   for (const { number, plan } of key === APPROVALS_ADDRESS ? await requests.withStatus(['pending']) : []) {
-    const card = { kind: 'request', number } as const;
+    const card = { kind: 'request', number, calls: { approversOf: number } } as const;
     if (plan.approvals > 0 && !(await posts.placesWith(card)).includes(here.place))
       await posts.add(here, card, now);
   }

@@ -13,7 +13,8 @@ import { someOf } from '../../runtime/text/wording';
 import type { NoteKey } from '../../store/tables/notes';
 import { APPROVALS_ADDRESS, WATCH_ADDRESS } from '../../store/tables/posts';
 
-const ALERTED: NoteKey<string[]> = { key: 'break-glass-alerted' };
+/** The keys of the alarms that stand. */
+export const ALERTED: NoteKey<string[]> = { key: 'break-glass-alerted' };
 
 export interface Cover {
   saved: SavedPolicy;
@@ -69,8 +70,10 @@ export async function watchBreakGlass(core: Core): Promise<void> {
   if (keys.join() === alerted.join()) return;
   await store.transaction(async ({ notes, posts }) => {
     await notes.set(ALERTED, keys);
-    for (const { notice } of alarms.filter((alarm) => alarm.keys.some((key) => !alerted.includes(key)))) {
-      await posts.add(address, { kind: 'notice', notice }, clock.now());
+    if (alerted.some((key) => !keys.includes(key))) await posts.touchAlarms(clock.now());
+    for (const alarm of alarms.filter((each) => each.keys.some((key) => !alerted.includes(key)))) {
+      const about = alarm.notice.offers && { alarms: alarm.keys };
+      await posts.add(address, { kind: 'notice', notice: { ...alarm.notice, about } }, clock.now());
     }
   });
 }

@@ -62,7 +62,9 @@ export async function attributeDrift({ store, tenant, clock }: Core, ownAppId: s
     const source: Source = { kind: 'outside', changedAt: changedAt(version), by, whyUnknown };
     await store.transaction(async ({ versions, posts }) => {
       await versions.review(version, null, source);
-      await posts.touch(postFor(version), clock.now());
+      // It may have reverted the change before it, whose card then names its author.
+      for (const number of [version.number, version.number - 1])
+        await posts.touch(postFor({ ...version, number }), clock.now());
     });
   }
 }

@@ -52,6 +52,7 @@ export function tendLease(ledger: Ledger, lease: Lease, saved: Saved<Content> & 
         title: `Reminder: ${noun} #${request.number} ends soon`,
         lines: [title, `It is due at ${when()}. If it is still needed, ask to extend it now.`],
         offers: [{ title: 'Extend', command: 'extend', data: { request: request.number } }],
+        about: { request: request.number, while: 'canEnd' },
       });
     case 'end': {
       const steps = [updateStep(saved, withoutEntries(saved.policy, [lease.user.id]))];

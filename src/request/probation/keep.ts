@@ -45,6 +45,7 @@ export function askToKeep(ledger: Ledger): void {
     title: `Request #${number} rolls back unless an approver keeps it`,
     lines: [plan.title, ...together, `The deadline is ${when}.`, FRESH_SIGN_IN],
     offers: [{ title: 'Keep', command: 'keep', data: { request: number, digest } }],
+    about: { request: number, while: 'canKeep' },
   });
 }
 

@@ -31,9 +31,12 @@ function buttons(card: unknown, inherited: Json = {}): Button[] {
   });
 }
 
+/** A button is known by its words, whatever sign stands before them. */
+export const wordsOn = (title: string): string => title.replace(/^[✓✕] /, '');
+
 export function findButton(card: Json | undefined, title: string): Button {
   const all = buttons(card);
-  const named = all.filter(({ action }) => action.title === title);
+  const named = all.filter(({ action }) => wordsOn(String(action.title)) === wordsOn(title));
   const button = named.find(({ action }) => action.type === 'Action.Execute') ?? named[0];
   if (button) return button;
   const titles = new Set(all.map(({ action }) => String(action.title)));

@@ -216,6 +216,16 @@ export class Chat {
     this.transcript.bot.set(conversation, 'removed');
   }
 
+  /** Takes a person out of the channel and the group chat. */
+  leave({ id }: Person): void {
+    this.transcript.absent.add(id);
+  }
+
+  /** As an admin's setup policy does it, with no word to the bot. */
+  installFor(person: Person): void {
+    this.transcript.bot.set(conversationId('personal', person), 'installed');
+  }
+
   /** Drops injected faults, and puts the bot back wherever it was removed. */
   clearFaults(): void {
     this.transcript.faults.clear();

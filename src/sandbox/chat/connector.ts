@@ -4,7 +4,7 @@ import { failure, type Handler, type Incoming, type Reply } from '../server';
 import { personOf } from '../tenant/directory';
 import type { Tenant } from '../tenant/tenant';
 import { ISSUER, type Signer } from './signer';
-import { type Content, placeOf, type Transcript, withoutThread } from './transcript';
+import { type Content, conversationId, placeOf, type Transcript, withoutThread } from './transcript';
 
 export const OPEN_ID_PATH = '/v1/.well-known/openidconfiguration';
 const KEYS_PATH = '/v1/.well-known/keys';
@@ -22,6 +22,9 @@ export function connector(tenant: Tenant, transcript: Transcript, signer: Signer
       return failure(401, 'Unauthorized', 'Authorization has been denied for this request.');
     }
 
+    if (pathname === '/v3/conversations' && request.method === 'POST')
+      return openChat(tenant, transcript, request);
+
     const path = /^\/v3\/conversations\/([^/]+)\/(activities|members|pagedmembers)(?:\/([^/]+))?$/.exec(
       pathname,
     );
@@ -31,7 +34,7 @@ export function connector(tenant: Tenant, transcript: Transcript, signer: Signer
     const presence = transcript.bot.get(withoutThread(conversation));
     const isWrite = path[2] === 'activities';
     const refusal = refusalIn(conversation, presence, isWrite);
-    if (!isWrite) return refusal ?? (id ? member(tenant, id) : { status: 200, body: { members: [] } });
+    if (!isWrite) return refusal ?? (id ? member(tenant, id) : members(transcript));
     const reply = refusal ?? write(transcript, request, conversation, id);
     transcript.writes.push({ conversation: withoutThread(conversation), status: reply.status });
     return reply;
@@ -45,6 +48,32 @@ function refusalIn(conversation: string, presence: string | undefined, isWrite: 
   if (placeOf(conversation) !== 'personal')
     return failure(403, 'BotNotInConversationRoster', 'The bot is not part of the conversation roster.');
   return isWrite ? failure(403, 'MessageWritesBlocked', 'The bot is blocked or was removed.') : undefined;
+}
+
+/** By object id, that works only for somebody who has the app. */
+function openChat(tenant: Tenant, transcript: Transcript, { body }: Incoming): Reply {
+  const { members: [wanted] = [], channelData } = parseBody(body.toString()) as {
+    members?: { id?: string }[];
+    channelData?: { tenant?: { id?: string } };
+  };
+  const person = tenant.directory
+    .all('user')
+    .map(personOf)
+    .find(({ id }) => id === wanted?.id);
+  if (!person || channelData?.tenant?.id !== SAMPLE.tenantId)
+    return failure(400, 'BadArgument', 'No such member of that tenant.');
+  const id = conversationId('personal', person);
+  return transcript.bot.get(id) === 'installed'
+    ? { status: 201, body: { id } }
+    : failure(403, 'ForbiddenOperationException', "The app is not installed in the user's personal scope.");
+}
+
+function members({ absent }: Transcript): Reply {
+  const present = Object.values(SAMPLE.people).filter(({ id }) => !absent.has(id));
+  return {
+    status: 200,
+    body: { members: present.map(({ id, teamsId, name }) => ({ id: teamsId, name, aadObjectId: id })) },
+  };
 }
 
 function member(tenant: Tenant, teamsId: string): Reply {

@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import type { Clock } from '../../runtime/clock';
 import { Faults } from '../faults';
 import type { Json } from '../json';
+import { SAMPLE } from '../sample/ids';
 import type { Person } from '../tenant/directory';
 
 export type Place = 'personal' | 'group' | 'channel';
@@ -34,6 +35,8 @@ export interface Message extends Content {
   from?: Person;
   card?: Json;
   attachments: Attachment[];
+  /** The people whom it notified by a mention. An edit notifies nobody, nor does a mention of somebody who is absent. */
+  mentioned: string[];
   /** How often the bot has updated it. */
   edits: number;
   /** The card that answered a person's click, by their id. Only they see it, and only until the next edit. */
@@ -73,6 +76,8 @@ export function placeOf(conversation: string): Place {
 export class Transcript extends EventEmitter {
   readonly faults = new Faults<ConnectorFault>();
   readonly bot = new Map<string, 'installed' | 'removed'>();
+  /** The sample people who are in neither the channel nor the group chat. */
+  readonly absent = new Set<string>();
   /** Every send and edit that the bot has tried, with its answer. */
   readonly writes: { conversation: string; status: number }[] = [];
   private readonly messages = new Map<string, Message>();
@@ -103,12 +108,29 @@ export class Transcript extends EventEmitter {
       at: this.clock.now(),
       from,
       attachments: [],
+      mentioned: [],
       edits: 0,
       answers: {},
     };
     this.messages.set(id, message);
     this.rewrite(message, content);
+    message.mentioned = this.mentionedIn(message);
     return message;
+  }
+
+  /** A mention is an entity whose text stands in a TextBlock. */
+  private mentionedIn({ card }: Message): string[] {
+    const { body = [], msteams } = (card ?? {}) as {
+      body?: { type: string; text?: string }[];
+      msteams?: { entities?: { text: string; mentioned: { id: string } }[] };
+    };
+    return (msteams?.entities ?? [])
+      .filter((entity) => body.some(({ type, text }) => type === 'TextBlock' && text?.includes(entity.text)))
+      .flatMap(({ mentioned }) =>
+        Object.values(SAMPLE.people).filter(({ id, teamsId }) => [id, teamsId].includes(mentioned.id)),
+      )
+      .filter(({ id }) => !this.absent.has(id))
+      .map(({ name }) => name);
   }
 
   rewrite(message: Message, { text, textFormat, attachments = [] }: Content): void {

@@ -1,6 +1,7 @@
 import type { JsonObject } from '../../policy/json';
 import type { Address } from '../../request/address';
 import type { Notice } from '../../request/notice';
+import type { Actor } from '../../request/request';
 import { DAY } from '../../runtime/clock';
 import type { Scope } from '../database/schema';
 import type { NoteKey } from './notes';
@@ -22,12 +23,17 @@ export const OVERDUE_AFTER_ATTEMPTS = 6;
 
 const NOTICE_KEEPS_FOR = 3 * DAY;
 
-export type PostContent =
+/** Whose attention a post is to get. Approvers are chosen when it is drawn. */
+export type Calls = Actor[] | { approversOf: number };
+
+export type PostContent = { calls?: Calls } & (
   | { kind: 'request'; number: number }
+  | { kind: 'reminder'; number: number; of: 'expiry' | 'rollback'; due: number }
   | { kind: 'drift'; policyId: string; version: number }
   | { kind: 'notice'; notice: Notice }
   /** An answer that Teams did not take at once, as it was drawn `at` that time. */
-  | { kind: 'reply'; message: JsonObject; at: number };
+  | { kind: 'reply'; message: JsonObject; at: number }
+);
 
 export interface Post {
   id: number;
@@ -39,11 +45,14 @@ export interface Post {
   attempts: number;
 }
 
-function topicOf(content: PostContent): string | null {
-  if (content.kind === 'notice' || content.kind === 'reply') return null;
-  return content.kind === 'request'
-    ? `request ${content.number}`
-    : `drift ${content.policyId} ${content.version}`;
+const ALARMS = 'alarms';
+
+/** A post with a topic is edited whenever that changes. */
+export function topicOf(content: PostContent): string | null {
+  if (content.kind === 'request') return `request ${content.number}`;
+  if (content.kind === 'drift') return `drift ${content.policyId} ${content.version}`;
+  const about = content.kind === 'notice' && content.notice.about;
+  return about ? ('alarms' in about ? ALARMS : `request ${about.request}`) : null;
 }
 
 /** The outbox: messages to send, and sent cards to keep true. Written in the transaction of what they report. */
@@ -79,13 +88,21 @@ export class Posts {
   }
 
   /** Marks every copy as behind. One that is waiting after a failure is tried again at once. */
-  async touch(content: PostContent, now: number): Promise<void> {
+  touch(content: PostContent, now: number): Promise<void> {
+    return this.touchTopic(topicOf(content), now);
+  }
+
+  touchAlarms(now: number): Promise<void> {
+    return this.touchTopic(ALARMS, now);
+  }
+
+  private async touchTopic(topic: string | null, now: number): Promise<void> {
     const { db, tenantId } = this.scope;
     await db
       .updateTable('posts')
       .set((eb) => ({ revision: eb('revision', '+', 1), due_at: now, touched_at: now }))
       .where('tenant_id', '=', tenantId)
-      .where('topic', '=', topicOf(content))
+      .where('topic', '=', topic)
       .execute();
   }
 
@@ -156,11 +173,28 @@ export class Posts {
     const { db, tenantId } = this.scope;
     const rows = await db
       .selectFrom('posts')
-      .select('address')
+      .select(['address', 'content'])
       .where('tenant_id', '=', tenantId)
       .where('topic', '=', topicOf(content))
       .execute();
-    return rows.map(({ address }) => (JSON.parse(address) as Address).place);
+    return rows
+      .filter((row) => (JSON.parse(row.content) as PostContent).kind === content.kind)
+      .map(({ address }) => (JSON.parse(address) as Address).place);
+  }
+
+  /** Whether a copy waits for its first attempt. */
+  async isAboutToSend(content: PostContent): Promise<boolean> {
+    const { db, tenantId } = this.scope;
+    const row = await db
+      .selectFrom('posts')
+      .select('id')
+      .where('tenant_id', '=', tenantId)
+      .where('topic', '=', topicOf(content))
+      .where('activity_id', 'is', null)
+      .where('attempts', '=', 0)
+      .where('due_at', 'is not', null)
+      .executeTakeFirst();
+    return row !== undefined;
   }
 
   /** How many posts to a conversation have failed this often, and are still being tried. */

@@ -12,6 +12,7 @@ const DEFAULTS = new Map<string, Json>([
   ['color', 'Default'],
   ['associatedInputs', 'auto'],
   ['opensDialog', false],
+  ['mode', 'primary'],
   ['isRequired', false],
   ['value', ''],
   ['placeholder', ''],
@@ -55,12 +56,13 @@ function forEveryClient(node: JsonObject): JsonObject {
     for (const action of node.actions.slice(MOST_BUTTONS - 1).filter(isObject)) action.mode = 'secondary';
   if (node.type !== 'Action.Execute') return node;
   // Old clients have no Action.Execute, and no client opens a dialog with one.
-  const { title, verb, data, associatedInputs, opensDialog } = node;
+  const { title, verb, data, associatedInputs, opensDialog, mode } = node;
   const submit = {
     type: 'Action.Submit',
     title,
     data: { ...(isObject(data) && data), verb, ...(opensDialog && { msteams: { type: 'task/fetch' } }) },
     ...(associatedInputs !== undefined && { associatedInputs }),
+    ...(mode !== undefined && { mode }),
   };
   return opensDialog ? submit : Object.assign(node, { fallback: submit });
 }

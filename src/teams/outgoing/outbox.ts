@@ -2,8 +2,16 @@ import type { Activity } from 'botbuilder';
 import type { Core } from '../../changes/core';
 import { MINUTE } from '../../runtime/clock';
 import { groupBy } from '../../runtime/group-by';
-import { APPROVALS_ADDRESS, shutOutOf, untold, type Post, type PostContent } from '../../store/tables/posts';
+import {
+  APPROVALS_ADDRESS,
+  shutOutOf,
+  topicOf,
+  untold,
+  type Post,
+  type PostContent,
+} from '../../store/tables/posts';
 import { postView } from '../../views/post';
+import { withCalls, type Called } from './calls';
 import type { Cards } from './cards';
 import type { Messenger } from './messenger';
 import { setBack } from './retry';
@@ -32,10 +40,12 @@ export async function deliverPosts(core: Core, cards: Cards, messenger: Messenge
 async function deliver(core: Core, cards: Cards, messenger: Messenger, post: Post): Promise<void> {
   const { store, clock, metrics } = core;
   const { address, content } = post;
+  let called: Called | undefined;
   let activityId: string | undefined;
   try {
     const message = await messageFor(core, cards, content);
-    activityId = message && (await messenger.to(address)(message, post.activityId ?? undefined));
+    called = message && (await withCalls(core, messenger, address, content, message));
+    activityId = called && (await messenger.to(address)(called.message, post.activityId ?? undefined));
   } catch (error) {
     await setBack(core, post, error);
     return;
@@ -43,9 +53,8 @@ async function deliver(core: Core, cards: Cards, messenger: Messenger, post: Pos
   if (activityId === undefined) return store.posts.remove(post);
   metrics.posts.inc({ result: 'delivered' });
   // Only a card with a subject is ever edited, and only if Teams gave it an id.
-  await (activityId && (content.kind === 'request' || content.kind === 'drift')
-    ? store.posts.delivered(post, activityId)
-    : store.posts.remove(post));
+  await (activityId && topicOf(content) ? store.posts.delivered(post, activityId) : store.posts.remove(post));
+  if (post.activityId === null) await called?.sent();
   if (await store.notes.remove(shutOutOf(address))) await store.posts.wake(clock.now());
   const isFirstCopy = content.kind === 'request' && post.activityId === null;
   if (

@@ -1,12 +1,10 @@
 // What becomes of a message that Teams did not take: the one policy for replies, notices and edits.
 import type { Core } from '../../changes/core';
-import { opening, type Notice } from '../../request/notice';
 import { HOUR, SECOND } from '../../runtime/clock';
 import type { Records } from '../../store/store';
 import {
   APPROVALS_ADDRESS,
   OVERDUE_AFTER_ATTEMPTS,
-  personalChatOf,
   shutOutOf,
   untold,
   type Post,
@@ -20,6 +18,7 @@ const PASSING = [401, 408, 412, 429];
 
 const REASONS = new Map([
   ['BotNotInConversationRoster', 'The app has been removed from it.'],
+  ['ConversationBlockedByUser', 'The person has blocked the app.'],
   ['BotDisabledByAdmin', 'A Teams admin has blocked the app.'],
   ['ForbiddenOperationException', 'The app is not installed there.'],
   ['ConversationNotFound', 'It no longer exists.'],
@@ -64,37 +63,19 @@ export async function setBack(
     if (wait !== undefined) await posts.retry(post, now + wait);
     else await (reason && post.content.kind !== 'reply' ? posts.retry(post, null) : posts.remove(post));
     if (reason) await notes.set(shutOutOf(post.address), reason);
-    const why = reason ?? (givesUp ? 'Teams did not take the card.' : 'Teams is failing, and I keep trying.');
-    if (givesUp || post.attempts + 1 >= OVERDUE_AFTER_ATTEMPTS)
-      await tellIfNoApproverKnows(records, post, why, now);
+    if (givesUp || post.attempts + 1 >= OVERDUE_AFTER_ATTEMPTS) await noteIfUntold(records, post, now);
   });
   return !givesUp;
 }
 
-async function tellIfNoApproverKnows(
+async function noteIfUntold(
   { notes, posts, requests }: Records,
   { address, content, activityId }: Post,
-  reason: string,
   now: number,
 ): Promise<void> {
   if (content.kind !== 'request' || activityId !== null) return;
   const { number } = content;
   const [request, approvals] = [await requests.get(number), await notes.get(APPROVALS_ADDRESS)];
   if (request?.status !== 'pending' || approvals?.place !== address.place) return;
-  if (!(await notes.claim(untold(number).key, request.progress.expiresAt))) return;
-  await posts.touch(content, now);
-  const notice: Notice = {
-    tone: 'attention',
-    title: `No approver was told of request #${number}`,
-    lines: [
-      `I cannot post in the approvals conversation. ${reason}`,
-      `Ask an approver to send me "requests ${number}", and "doctor" for the fix.`,
-    ],
-    offers: opening(number),
-  };
-  const to =
-    request.origin.place === address.place
-      ? await notes.get(personalChatOf(request.requester.id))
-      : request.origin;
-  if (to) await posts.add(to, { kind: 'notice', notice }, now);
+  if (await notes.claim(untold(number).key, request.progress.expiresAt)) await posts.touch(content, now);
 }

@@ -23,6 +23,7 @@ const INSIDE_MARKUP = new RegExp(
     /(?= )(?<=(?:^|[^a-z\s])[-+*])/, // a bullet
     /(?=\. )(?<=(?:^|[^a-z\s\d])\d+)/, // a numbered list
     /(?<=\\)(?=[*_])/, // an escape
+    /(?<=<)(?=\/?at>)/, // a mention
     /(?<=&)(?=#?\w+;)/, // an entity
     /(?<=\{)(?=\{(?:DATE|TIME))/, // a date, which every client expands
   ]
@@ -31,7 +32,7 @@ const INSIDE_MARKUP = new RegExp(
   'gi',
 );
 
-const MAY_HOLD_MARKUP = /[*_&]|\]\(|[-+] |\d\. |\{\{/;
+const MAY_HOLD_MARKUP = /[*_&<]|\]\(|[-+] |\d\. |\{\{/;
 
 /** For a TextRun, which iOS reads as Markdown. Each run is read alone, so the text is cut wherever markup could form. */
 export function runsOf(text: string): string[] {

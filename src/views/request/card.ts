@@ -1,17 +1,12 @@
 import type { Core } from '../../changes/core';
-import { canReplan } from '../../changes/plan/replan';
 import { namesIn } from '../../changes/plan/summary';
-import { OFFERED_ROLLBACK } from '../../changes/review/decisions';
-import { obstacleTo, startOf } from '../../changes/review/way-back';
-import { Snapshot } from '../../graph/mirror/snapshot';
-import { enforcedDirection } from '../../policy/change/direction';
+import type { Snapshot } from '../../graph/mirror/snapshot';
+import { reached } from '../../insight/reach/audience';
 import { same } from '../../policy/json';
 import { sayCountries } from '../../policy/location/countries';
 import type { Names } from '../../policy/names';
-import { blocks, ENABLED } from '../../policy/policy';
 import { excludes, leasesOn } from '../../request/lease/lease';
 import {
-  isLocationStep,
   isOpen,
   isPolicyStep,
   policyOf,
@@ -19,19 +14,18 @@ import {
   type ImpactLine,
   type Step,
 } from '../../request/request';
-import { changesUnderTrip, reversalOf } from '../../request/steps/build';
+import { changesUnderTrip } from '../../request/steps/build';
 import { directionOf, latentDirectionOf } from '../../request/steps/direction';
 import { hasRunItsCourse, stepsOf } from '../../request/steps/progress';
-import { sayDuration } from '../../runtime/text/duration';
 import { count, someOf } from '../../runtime/text/wording';
 import { APPROVALS_ADDRESS, untold } from '../../store/tables/posts';
-import { EFFECTS, factsFor, pagedFacts } from '../layouts/facts';
+import { EFFECTS, factsFor, pagedFacts, toSections } from '../layouts/facts';
 import { withLeasesMarked } from '../marks';
 import { nextSteps } from '../next-steps';
-import { button, coloured, STYLES, texts, type Button, type Text, type View } from '../view';
-import { newsOf, standingOf, termsOf } from './status';
-import { stepFacts, wholeFacts } from './steps';
-import type { TimerNews } from './timer-news';
+import { coloured, STYLES, texts, type Text, type View } from '../view';
+import { blocksMore, decisionButtons, lacksRollback, laterButtons } from './buttons';
+import { commentsOn, newsOf, particularsOf, standingOf, termsOf } from './status';
+import { FOLDED, stepFacts, wholeFacts } from './steps';
 import { timersOf } from './timers';
 
 const MOST_WARNINGS = 8;
@@ -72,7 +66,7 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
     ...(impact?.warnings ?? []),
     ...(isPending && lacksRollback(request)
       ? [
-          `This ${blocksMore(request) ? 'switches on or widens a blocking policy' : 'may lock people out'}, with no automatic rollback.${offersRollback(request, now) ? ' Add one, and it is undone even if everyone is locked out.' : ''}`,
+          `This ${blocksMore(request) ? 'switches on or widens a blocking policy' : 'may lock people out'}, with no automatic rollback.`,
         ]
       : []),
     ...(plan.leftOut.length
@@ -88,6 +82,13 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
     ...timers.wholes.flatMap(({ heading, steps }) => wholeFacts(heading, steps, marked)),
     ...moreWarnings,
   ];
+  const { sections, pager } = pagedFacts(facts, {
+    command: 'requests',
+    data: { subject: String(number) },
+    page,
+  });
+  const folded = pager.buttons.length ? [] : sections.filter(({ heading }) => FOLDED.includes(heading));
+  const [earlier, latest] = commentsOn(request);
   const data = {
     banner: { style: isPending ? 'accent' : STYLES[tone], text: `Request #${number} · ${words}` },
     title: plan.title,
@@ -103,12 +104,31 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
             ]),
     lines: texts([remark, ...effectLines(request, snapshot), ...newsOf(request), ...timers.lines]),
     warnings: texts(withinReason(warnings), 600),
-    ...pagedFacts(facts, { command: 'requests', data: { subject: String(number) }, page }),
-    impact: impact && { summary: impact.summary, basis: impact.basis ?? '' },
-    facts: termsOf(request, now),
+    sections: sections.filter((section) => !folded.includes(section)),
+    pager,
+    impact: impact?.summary ?? '',
+    terms: [...termsOf(request, now), ...latest].map(({ label, parts }) => ({
+      label,
+      text: parts.map(({ text }) => text).join(', '),
+    })),
+    more: {
+      heading: folded[0]
+        ? `${folded[0].heading}, and details`
+        : earlier.length
+          ? 'Earlier comments, and details'
+          : 'Details',
+      sections: [
+        ...folded,
+        ...toSections([
+          ...earlier,
+          ...particularsOf(request),
+          ...factsFor('', 'Impact', impact?.basis ? [impact.basis] : []),
+        ]),
+      ],
+    },
     buttons: isPending
       ? decisionButtons(request, now)
-      : [...nextSteps(request, snapshot), ...laterButtons(request, timers, now)],
+      : [...nextSteps(request, snapshot), ...laterButtons(request, timers, snapshot, now)],
     footer: isPending ? await pendingFooter(core, request) : '',
   };
   return {
@@ -175,85 +195,14 @@ export function effectText(steps: readonly Step[]): Text {
   );
 }
 
-function blocksMore({ plan }: ChangeRequest): boolean {
-  return plan.steps.some((step) => {
-    const asked = isPolicyStep(step)
-      ? step.after && {
-          state: step.after.state,
-          blocks: blocks(step.after),
-          direction: enforcedDirection(step.before, step.after),
-        }
-      : step.moves;
-    return [asked ?? []]
-      .flat()
-      .some(
-        (each) => each.state === ENABLED && each.blocks && ['tightens', 'mixed'].includes(each.direction),
-      );
-  });
-}
-
-function lacksRollback(request: ChangeRequest): boolean {
-  const { impact } = request.progress;
-  const locksOut = typeof impact === 'object' && impact.unregistered !== undefined;
-  return request.plan.confirmWithin === undefined && (locksOut || blocksMore(request));
-}
-
-function offersRollback(request: ChangeRequest, now: number): boolean {
-  const due = startOf(request.plan, now) + OFFERED_ROLLBACK;
-  return lacksRollback(request) && !request.plan.steps.some((step) => obstacleTo(step, due));
-}
-
-function decisionButtons(request: ChangeRequest, now: number): Button[] {
-  const ticket = { request: request.number, digest: request.digest };
-  const cancel = button('Cancel request', 'withdraw', ticket);
-  if (request.plan.approvals === 0)
-    return [button('Create', 'confirm', ticket), { ...cancel, title: 'Cancel' }];
-  return [
-    button('Approve', 'approve', ticket),
-    button('Reject', 'reject', ticket),
-    { ...button('Decide with a comment', 'decision-form', ticket), opensDialog: true },
-    ...(offersRollback(request, now)
-      ? [button(`Add rollback after ${sayDuration(OFFERED_ROLLBACK)}`, 'add-rollback', ticket)]
-      : []),
-    cancel,
-  ];
-}
-
-function laterButtons(
-  request: ChangeRequest,
-  { canKeep, canEnd, isReversed }: TimerNews,
-  now: number,
-): Button[] {
-  const { number, digest, status, plan, progress } = request;
-  const ticket = { request: number, digest };
-  const isPartial = progress.outcomes.some(({ state }) => state === 'applied');
-  const made =
-    plan.steps.length === 1 && !plan.ends && !isReversed
-      ? stepsOf(request).find(
-          ({ step, outcome }) => isLocationStep(step) && step.after && outcome.state === 'applied',
-        )
-      : undefined;
-  const offered: [boolean, Button][] = [
-    [canKeep, button('Keep', 'keep', ticket)],
-    [canEnd, button('End now', 'end-exclusion', { request: number })],
-    [status === 'approved' && plan.at !== undefined, button('Cancel request', 'withdraw', ticket)],
-    [made !== undefined, button('Show location', 'location', { subject: made?.policyId })],
-    [canReplan(request), button(isPartial ? 'Resume' : 'Plan again', 'replan', ticket)],
-    [
-      progress.ending !== undefined &&
-        !plan.ends &&
-        !isReversed &&
-        reversalOf(request).length > 0 &&
-        plan.steps.some((step) => !obstacleTo(step, now)),
-      button('Undo', 'undo', { subject: String(number) }),
-    ],
-  ];
-  return offered.filter(([applies]) => applies).map(([, offer]) => offer);
-}
-
 async function pendingFooter({ store }: Core, { number, plan, origin }: ChangeRequest): Promise<string> {
   if (plan.approvals === 0)
     return 'A report-only policy enforces nothing, so it needs no approval. Nothing exists until you press Create.';
-  if (!origin.personal || (await store.notes.get(APPROVALS_ADDRESS))) return '';
-  return `No approvals conversation is set, so nobody has been notified. Ask an approver to send me "requests ${number}".`;
+  if (
+    !origin.personal ||
+    (await store.notes.get(APPROVALS_ADDRESS)) ||
+    (await store.notes.get(reached(number)))
+  )
+    return '';
+  return `No approver has been told yet, and no approvals conversation is set. An approver can send me "requests ${number}".`;
 }

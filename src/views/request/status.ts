@@ -76,24 +76,19 @@ export function newsOf(request: ChangeRequest): string[] {
 
 /** Who asks, why, and on what terms. */
 export function termsOf(request: ChangeRequest, now: number): Fact[] {
-  const { status, requester, createdAt, plan, progress } = request;
+  const { status, requester, plan, progress } = request;
   const rules = rulesOf(request);
   const barred = barredFrom(request);
   const coAuthors = authorsOf(request).filter(({ id }) => id !== requester.id);
   const time = (at: number): string => sayTime(at, plan.zone);
-  const line = (label: string, ...values: (string | false | undefined)[]): Fact[] => {
-    const parts = values.filter((value) => typeof value === 'string');
-    return parts.length ? [fact('', label, ...parts)] : [];
-  };
   const approvers = progress.approvals.map(
     ({ id, name, benefits }) =>
       `${name}${barred.some((author) => author.id === id) ? ' (self-approved)' : ''}${benefits ? ' (benefits: this change exempts them)' : ''}`,
   );
   const waiting = status === 'pending';
-  const needed = rules.approvals - approvers.length;
   const end = plan.exclusion?.end;
   return [
-    ...line('Requested by', requester.name, !waiting && time(createdAt)),
+    ...line('Requested by', requester.name),
     ...line('First asked by', ...coAuthors.map(({ name }) => name)),
     ...line('Reason', plan.reason ?? (waiting && plan.approvals > 0 && 'None given')),
     ...line(
@@ -116,15 +111,52 @@ export function termsOf(request: ChangeRequest, now: number): Fact[] {
       ...(plan.approvals > 0 ? approvers : []),
       plan.ends && `The approvers of request #${plan.ends.request}`,
     ),
-    ...line(
-      'Needs',
-      waiting &&
-        plan.approvals > 0 &&
-        `${count(needed, approvers.length ? 'more approval' : 'approval')}${rules.approvals > 1 ? ` (${approvers.length} of ${rules.approvals} so far)` : ''}` +
-          (rules.selfApproval
-            ? '. Self-approval is allowed'
-            : `, not from ${barred.length > 1 ? barred.map(({ name }) => name).join(' or ') : 'the requester'}`),
-    ),
-    ...line('Expires', waiting && time(progress.expiresAt)),
+    ...line('Needs', waiting && rules.approvals > 1 && sayNeeded(request)),
   ];
+}
+
+/** What few readers need, and is folded away. */
+export function particularsOf(request: ChangeRequest): Fact[] {
+  const { status, createdAt, plan, progress } = request;
+  const waiting = status === 'pending';
+  return [
+    ...line('Needs', waiting && rulesOf(request).approvals === 1 && sayNeeded(request)),
+    ...line('Asked on', sayTime(createdAt, plan.zone)),
+    ...line('Expires', waiting && sayTime(progress.expiresAt, plan.zone)),
+  ];
+}
+
+const COMMENTS_IN_SIGHT = 2;
+const EARLIER_COMMENTS = 6;
+
+export function commentsOn({
+  plan,
+  progress: { comments = [] },
+}: ChangeRequest): [earlier: Fact[], latest: Fact[]] {
+  const earlier = comments.slice(0, -COMMENTS_IN_SIGHT);
+  const shown = earlier.slice(-EARLIER_COMMENTS);
+  return [
+    [
+      ...(shown.length < earlier.length
+        ? [fact('Earlier comments', '', 'The first ones are in the audit trail.')]
+        : []),
+      ...shown.map(({ by, at, text }) => fact('Earlier comments', by.name, text, sayTime(at, plan.zone))),
+    ],
+    // The prefix keeps somebody's name from passing for one of the card's own labels.
+    comments.slice(-COMMENTS_IN_SIGHT).map(({ by, text }) => fact('', `Comment by ${by.name}`, text)),
+  ];
+}
+
+function sayNeeded(request: ChangeRequest): string {
+  const [rules, barred, given] = [rulesOf(request), barredFrom(request), request.progress.approvals.length];
+  const soFar = rules.approvals > 1 ? ` (${given} of ${rules.approvals} so far)` : '';
+  const who = rules.selfApproval
+    ? '. Self-approval is allowed'
+    : `, not from ${barred.length > 1 ? barred.map(({ name }) => name).join(' or ') : 'the requester'}`;
+  return `${count(rules.approvals - given, given ? 'more approval' : 'approval')}${soFar}${who}`;
+}
+
+function line(label: string, ...values: (string | false | undefined)[]): Fact[] {
+  const parts = values.filter((value) => typeof value === 'string');
+  return parts.length ? [fact('', label, ...parts)] : [];
 }

@@ -42,6 +42,10 @@ const HEADINGS = {
   undelete: 'What comes back',
 };
 
+const OUTLINE = 'What the policy does';
+/** These describe a policy that the title names, and start folded away under their heading. */
+export const FOLDED = [OUTLINE, HEADINGS.delete];
+
 const LABELS = { policy: ['Policy', 'Policies'], location: ['Location', 'Locations'] } as const;
 const MOVES = {
   tightens: 'Tightened',
@@ -102,13 +106,13 @@ function writeFacts(request: ChangeRequest, namesFor: NamesFor): Fact[] {
       namesFor(only),
     ];
     const name = (only.before ?? only.after).displayName;
-    const named = request.plan.title.includes(name) ? [] : [fact(heading, LABELS[kindOf(only)][0], name)];
+    const named = request.plan.title.includes(name)
+      ? []
+      : [fact(FOLDED.includes(heading) ? '' : heading, LABELS[kindOf(only)][0], name)];
     // "Off → On" alone does not say what is being switched on.
     const isSwitched =
       isPolicyStep(only) && only.action === 'update' && only.before.state !== only.after.state;
-    const outline = isSwitched
-      ? outlineOf(only.after, names).map((line) => fact('What the policy does', ...line))
-      : [];
+    const outline = isSwitched ? outlineOf(only.after, names).map((line) => fact(OUTLINE, ...line)) : [];
     const user = request.plan.exclusion?.user.id;
     const extended =
       user && changesNothing(only) ? [fact(heading, 'Stays excluded', nameOf(user, names))] : [];

@@ -21,7 +21,7 @@ async function approve(sandbox, bot, command, updates, done) {
   const { chat, tenant } = sandbox;
   takeReplies(sandbox);
   await chat.say(SAMPLE.people.requester, command, { in: 'channel' });
-  const findCard = () => chat.messages().find((message) => textOf(message).includes('"Approve"'));
+  const findCard = () => chat.messages().find((message) => textOf(message).includes(' Approve"'));
   await until(`the approval card for "${command}"`, findCard);
   const isAnalysed = () =>
     / then |No effect|changes nothing/.test(textOf(findCard())) && !textOf(findCard()).includes('replaying');

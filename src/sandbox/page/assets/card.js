@@ -5,7 +5,7 @@ import { Picker } from './picker.js';
 const Cards = window.AdaptiveCards;
 
 Cards.AdaptiveCard.onProcessMarkdown = (text, result) => {
-  result.outputHtml = markdown.render(text);
+  result.outputHtml = markdown.render(text.replace(/<at>(.*?)<\/at>/g, '**@$1**'));
   result.didProcess = true;
 };
 Cards.GlobalRegistry.elements.register(Picker.type, Picker);
