@@ -56,6 +56,8 @@ export interface Exclusion {
   end: { at: number } | { after: number };
   /** It is a trip: a fence keeps the policy's rules on the person everywhere but in these countries. */
   countries?: string[];
+  /** The trip only prolongs one that is in force. */
+  prolongs?: true;
 }
 
 /** That a check's findings are intended, as far as they reach now. */

@@ -4,7 +4,10 @@ import { actionsOf } from '../support/cards';
 import { approver, requester, startWorld, type World } from '../support/world';
 
 async function wait(world: World, minutes: number) {
-  for (let passed = 0; passed < minutes; passed++) await world.pass(MINUTE);
+  for (let passed = 0; passed < minutes; passed++) {
+    await world.pass(MINUTE);
+    await world.run('calling', 'outbox');
+  }
 }
 
 describe('a passing failure', () => {

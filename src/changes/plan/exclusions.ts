@@ -76,6 +76,7 @@ export async function proposeExclusion(
   return {
     ...proposal,
     title: `${isExtension ? `Extend the trip of ${user.name} to` : `Let ${user.name} sign in from`} ${sayCountries(countries)}`,
+    exclusion: isExtension ? { ...exclusion, prolongs: true } : exclusion,
     warnings: overlaps,
   };
 }

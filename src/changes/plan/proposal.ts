@@ -120,7 +120,8 @@ export async function vet(
     warnings.push('Policies that use preview features could not be read, and may use these locations too.');
   return {
     ...proposal,
-    steps: withDependencies({ steps, exclusion: proposal.exclusion }, snapshot),
+    // Now that it is known which way each location moves its policies.
+    steps: inOrder(withDependencies({ steps, exclusion: proposal.exclusion }, snapshot)),
     leftOut,
     warnings,
   };

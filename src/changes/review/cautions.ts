@@ -17,6 +17,7 @@ import { groupBy } from '../../runtime/group-by';
 import { count, someOf } from '../../runtime/text/wording';
 import type { Core } from '../core';
 import { adapterFor } from '../kinds';
+import { halfwayStates } from './dependence';
 import { startOf } from './way-back';
 
 const MOST_OBJECTS_COMPARED = 20;
@@ -27,6 +28,7 @@ export async function cautionsFor(core: Core, change: Change): Promise<string[]>
   return [
     ...aboutResults(core, change),
     ...(await doubtfulObjects(core, change)),
+    ...halfwayStates(change.steps, core.tenant.mirror.latest),
     ...namesakes(core, change),
     ...unkeptReplacements(core, change),
     ...(await lastingExclusions(core, change)),

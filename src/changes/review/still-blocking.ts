@@ -1,7 +1,7 @@
 // What would go on blocking a person once their exclusion or trip is in force.
 import { stillBlocks } from '../../policy/location/barriers';
 import { blocks } from '../../policy/policy';
-import { withoutLeased } from '../../request/lease/lease';
+import { isTrip, leasesOn, withoutLeased } from '../../request/lease/lease';
 import { isPolicyStep, policyOf, type Exclusion, type Step } from '../../request/request';
 import { isCopy } from '../../request/trip/fence';
 import type { Core } from '../core';
@@ -25,9 +25,13 @@ export async function stillBlocking(
       stillBlocks(withoutLeased(saved, snapshot.leases), lifted, person, locations, countries),
     )
     .map(({ id, policy }) => {
-      const remedy = snapshot.isFence(id)
-        ? 'To lift that too, end the trip that it is for.'
-        : 'To lift that too, add it with --from.';
+      const hasTrip = leasesOn(snapshot.leases, id).some(
+        (lease) => lease.user.id === user.id && isTrip(lease),
+      );
+      const remedy =
+        snapshot.isFence(id) || (hasTrip && !countries)
+          ? 'To lift that too, end their trip first.'
+          : 'To lift that too, add it with --from.';
       return `${user.name} may still be blocked${countries ? ' there' : ''} by "${policy.displayName}", which this leaves as it is. ${remedy}`;
     });
 }

@@ -1,20 +1,23 @@
-import { isPolicy } from '../../policy/content';
+import { isPolicy, type Content } from '../../policy/content';
+import { same } from '../../policy/json';
 import { endOfLease, excludes, leasesOn, withoutLeased } from '../../request/lease/lease';
 import { targetOfRollback } from '../../request/probation/rollback';
 import type { ChangeRequest, Step } from '../../request/request';
 import { stepTo, unneeded, type Target, type Unsent } from '../../request/steps/aim';
 import type { Core } from '../core';
-import { Guard } from '../guard';
+import type { Guard } from '../guard';
 import { objectIn, type Reading } from '../kinds/adapter';
+import { editedAround } from './ground';
 
 /** What a timer's step is to write, given its stored fact and the object as it is now. */
 export async function aimTimer(
-  { store, clock }: Core,
+  core: Core,
   run: ChangeRequest,
   planned: Step,
   reading: Reading,
   guard: Guard,
 ): Promise<ReturnType<typeof stepTo>> {
+  const { store, clock } = core;
   const id = planned.policyId ?? '';
   const current = objectIn(reading, id);
   const leases = leasesOn(await store.leases.open(), id);
@@ -24,11 +27,7 @@ export async function aimTimer(
 
   let target: Target | Unsent;
   if (run.plan.ends?.kind === 'rollback') {
-    const objects = (await store.probations.open()).flatMap((probation) => probation.objects);
-    const object = objects.find((each) => each.id === id && each.run === run.number);
-    target = object
-      ? targetOfRollback(object, now)
-      : { ...unneeded('It has been kept, or a later request has taken it over.'), calledOff: true };
+    target = await aimRollback(core, run, planned, now);
   } else if (!ending || endOfLease(ending) > clock.now())
     target = unneeded('The exclusion has been extended or has ended.');
   else if (!current) target = unneeded('The policy has been deleted.');
@@ -43,4 +42,25 @@ export async function aimTimer(
   return 'step' in unguarded && isPolicy(target.wanted)
     ? stepTo(target, held, await guard.exposedBy(target.wanted))
     : unguarded;
+}
+
+async function aimRollback(
+  core: Core,
+  run: ChangeRequest,
+  planned: Step,
+  now: Content | null,
+): Promise<Target | Unsent> {
+  for (const probation of await core.store.probations.open()) {
+    const object = probation.objects.find((each) => each.id === planned.policyId && each.run === run.number);
+    if (!object) continue;
+    const target = targetOfRollback(object, now);
+    if (!('wanted' in target) || same(target.wanted, now)) return target;
+    const edited = await editedAround(core, run, probation, {
+      ...planned,
+      before: now,
+      after: target.wanted,
+    } as Step);
+    return edited.length ? targetOfRollback(object, now, edited) : target;
+  }
+  return { ...unneeded('It has been kept, or a later request has taken it over.'), calledOff: true };
 }

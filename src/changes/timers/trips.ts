@@ -126,6 +126,8 @@ export async function aimTrip(
   if (lease && mayHaveEntry(lease) ? !isTrip(lease) : excludes(current.policy, userId))
     throw new Outdated(`${name} has been excluded from the policy since this was planned.`);
   if (!progress.outcomes[plan.steps.indexOf(planned)]?.fencing) {
+    if (plan.exclusion?.prolongs && plan.at === undefined && (!lease || endOfLease(lease) <= now))
+      throw new Outdated('The trip that this extends has ended.');
     return lease && endOfLease(lease) <= now
       ? { state: 'waiting', pause: 'It is waiting for the last trip to end.' }
       : { state: 'waiting', fencing: true, event: 'scheduled', detail: 'Its fence goes up first.' };

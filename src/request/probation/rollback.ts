@@ -1,6 +1,7 @@
 // A probation's deadline has passed.
 import { differences, KIND_NOUNS, type Content } from '../../policy/content';
 import { DISABLED, ENABLED } from '../../policy/policy';
+import { someOf } from '../../runtime/text/wording';
 import type { Ledger } from '../ledger';
 import type { Plan } from '../request';
 import type { Target, Unsent } from '../steps/aim';
@@ -32,6 +33,7 @@ export function rollBack(
     due
       .filter(({ id }) => !isProvisional(id))
       .flatMap((object) => stepBetween(object, lastSeen(object), object.baseline)),
+    true,
   );
   const ends = { request: number, kind: 'rollback', also: requestsIn(probation).slice(0, -1) } as const;
   const leftOut = probation.left?.map(({ name, request }) => ({
@@ -61,10 +63,20 @@ export function titleOfRollback(probation: Probation, head: Plan): string {
 
 /**
  * The baseline, if the object is as the bot left it. After somebody's edit it may only be switched off again.
- * `now` holds no temporary exclusion.
+ * `now` holds no temporary exclusion. `around` names the edited objects on which its meaning rests.
  */
-export function targetOfRollback(object: OnProbation, now: Content | null): Target | Unsent {
+export function targetOfRollback(
+  object: OnProbation,
+  now: Content | null,
+  around: readonly string[] = [],
+): Target | Unsent {
   const { baseline, written } = object;
+  if (around.length) {
+    return {
+      state: 'stale',
+      detail: `It depends on ${someOf(around, 5)}, edited outside the bot since, so rolling it back would make a state that nobody saw. Review the ${KIND_NOUNS[object.kind][0]} by hand.`,
+    };
+  }
   if (isAsLeft(object, now)) return { wanted: baseline };
   const gone = 'It has been deleted outside the bot, with the change in it. Review it if it is restored.';
   if (!now) return { state: 'unneeded', detail: gone, remark: gone, partial: true };

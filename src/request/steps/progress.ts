@@ -86,7 +86,9 @@ export function holds(
 }
 
 function dependsOn(step: Step, theirs: StepInProgress): boolean {
-  if (!step.dependsOn || isPolicyStep(step) === isPolicyStep(theirs.step)) return false;
+  if (!step.dependsOn) return false;
+  if (isPolicyStep(step) === isPolicyStep(theirs.step))
+    return Object.hasOwn(step.dependsOn, theirs.policyId ?? '');
   const [policy, location, id] = isPolicyStep(step)
     ? [step, theirs.step, theirs.policyId]
     : [theirs.step, step, step.policyId];

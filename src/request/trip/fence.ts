@@ -132,3 +132,7 @@ export function openedBy(held: Held, { id }: Fence): string[] {
     .filter((place) => held.fences.some((fence) => fence.id === place))
     .flatMap((place) => listAt(held.entry(place)?.policy, 'countriesAndRegions'));
 }
+
+export function isNamedAsFence({ displayName }: { displayName: string }): boolean {
+  return /^Portcullis trip \d+[:,] /.test(displayName);
+}
