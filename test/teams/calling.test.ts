@@ -153,7 +153,7 @@ describe('one reminder', () => {
 
 describe('a comment', () => {
   test('and its answer reach the other party, the card and the audit trail, and leave the approval alone', async () => {
-    const world = await startWorld({ env: { REQUIRED_APPROVALS: '2' } });
+    const world = await startWorld({ env: { APPROVALS_REQUIRED: '2' } });
     const card = await world.approve(await world.ask('disable CA101'));
     const { digest } = await world.store.requests.get(1);
     const { dialog } = await world.click(approver2, card, 'Comment');

@@ -67,6 +67,7 @@ describe('a final failure', () => {
   test('in the approvals channel is told to the requester and by doctor, until the bot is back', async () => {
     const world = await startWorld();
     await world.ask('approvals here', approver);
+    await world.say(approver, 'notify off');
     world.chat.removeBot('channel');
     const doctor = async () => (await world.say(approver, 'doctor')).text;
     expect(await doctor()).toMatch(/Approvals conversation\nThe bot cannot post there.*\nProblem/);

@@ -48,7 +48,7 @@ export const why: Command = {
 
     // Risk is judged on a whole week and every app, however narrow the question.
     const now = clock.now();
-    const from = Math.min(now - Math.max(days, USUAL_DAYS) * DAY, found?.attempts.at(-1)?.at ?? now);
+    const from = Math.min(now - days * DAY, (found?.attempts.at(-1)?.at ?? now) - USUAL_DAYS * DAY);
     const [log, rated, snapshot] = await Promise.all([
       found && !account ? found : readSignIns(call, 'userId', userId, from),
       account ? tenant.logs.userRisk(userId) : { unknown: '' },

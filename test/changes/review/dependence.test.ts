@@ -50,6 +50,7 @@ describe('two locations of one policy', () => {
         await world.ask('location update Operating --remove-country GB'),
         await world.ask('location update Second --remove-country GB'),
       ];
+      await world.pass(5 * MINUTE);
       world.tenant.settings.readLagMs = lag;
       for (const card of cards) await world.click(approver, card, 'Approve');
       await world.pass(HOUR);

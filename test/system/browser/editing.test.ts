@@ -100,15 +100,14 @@ test('who is excluded only for now is marked, and is left out of a copy', async 
   await latest('Request #1 · Waiting').waitFor();
   await demo.actAs('approver');
   await demo.press(latest('Request #1 · Waiting'), 'Approve');
-  await latest('Request #1').getByRole('button', { name: 'End now' }).waitFor();
+  await latest('Request #1 · Applied').getByRole('button', { name: 'End now' }).waitFor();
 
   // The welcome card is still itself to somebody who has not clicked it.
   const policy = await showPolicy('CA105');
   expect(await policy.innerText()).toMatch(
     /Excluded only for now: Emery Employee[^]*Emery Employee \(excluded until/,
   );
-  await policy.getByRole('button', { name: /^(More options|\.\.\.)/ }).click();
-  await demo.page.getByRole('menuitem', { name: 'Copy' }).click();
+  await demo.choose(policy, 'Copy');
   await demo.press(latest('Copy "CA105'), 'Preview');
   await demo.press(latest('· Preview'), 'Create');
   const copy = await latest('Request to enable').innerText();
