@@ -1,6 +1,7 @@
 import { breakGlassGroups } from '../access/break-glass';
 import { ProtectedIdentities } from '../access/protected';
 import type { Account } from '../graph/directory/people';
+import { EXCLUDED_USERS } from '../policy/change/selectors';
 import { isPolicy, type Content } from '../policy/content';
 import { listAt } from '../policy/json';
 import { byKind, exposureTo, type Exposure, type Protected } from '../policy/lockout';
@@ -54,6 +55,15 @@ export class Guard {
   /** For a timer, which excludes them instead of being refused. */
   async exposedBy(policy: Policy): Promise<Protected[]> {
     return (await this.exposures([policy])).flatMap(({ covered, deliberate }) => (deliberate ? [] : covered));
+  }
+
+  /** The names of those whom an edit would bring under the policy. The directory is read only if it ends an exclusion. */
+  async newlyExposed(before: Policy, after: Policy): Promise<string[]> {
+    const spared = listAt(after, EXCLUDED_USERS);
+    const ended = listAt(before, EXCLUDED_USERS).filter((id) => !spared.includes(id));
+    return (ended.length ? await this.exposedBy(after) : [])
+      .filter(({ id }) => ended.includes(id))
+      .map(({ name }) => name);
   }
 
   private async exposures(policies: readonly (Content | null)[]): Promise<Exposed[]> {

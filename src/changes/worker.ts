@@ -6,11 +6,12 @@ import type { Core } from './core';
 import { Guard } from './guard';
 import { noteIfLate } from './timers/lateness';
 import { reconcile } from './timers/reconcile';
+import { tendRollouts } from './timers/rollouts';
 import { tendFences } from './timers/trips';
 
 /** Does the next thing that is due: a timer, an expiry or a round of writes. Returns whether there was one. */
 export async function workOnce(core: Core, writing: Writing): Promise<boolean> {
-  const reconciled = (await reconcile(core)) || (await tendFences(core));
+  const reconciled = (await reconcile(core)) || (await tendFences(core)) || (await tendRollouts(core));
   const due = await core.store.requests.nextDue(core.clock.now());
   if (!due) return reconciled;
   if (due.status === 'approved' && due.plan.at) await noteIfLate(core, due.number, due.dueAt ?? Infinity);

@@ -24,6 +24,7 @@ const PHRASINGS: readonly [pattern: string, replacement: string][] = [
     '$1',
   ],
   [String.raw`(help\s)?location\s(create|update|delete)(?=\s|$)`, '$1location-$2'],
+  [String.raw`(help\s)?failover\s(define|delete|start|extend|end)(?=\s|$)`, '$1failover-$2'],
   [String.raw`show me\s`, 'show '],
   [String.raw`(?:turn|switch) on\s`, 'enable '],
   [String.raw`(?:turn|switch) off\s`, 'disable '],

@@ -32,6 +32,10 @@ import { cancel } from './requests/cancel';
 import { comment } from './requests/comment';
 import { DECISIONS } from './requests/decide';
 import { requests } from './requests/open';
+import { endFailover, extendFailover, startFailover } from './rollouts/failover';
+import { defineFailover, deleteFailover, failovers } from './rollouts/failover-plans';
+import { rollout } from './rollouts/start';
+import { ROLLOUT_BUTTONS, rollouts } from './rollouts/steer';
 import { approvals, watch } from './set-up/conversations';
 import { doctor } from './set-up/doctor';
 import { help } from './set-up/help';
@@ -52,12 +56,23 @@ export const COMMANDS: readonly Command[] = [
   ...under('Change', [templates, create, copy, update, enable, disable, reportOnly, deletePolicy, replace]),
   ...under('Named locations', [locations, location, createLocation, updateLocation, deleteLocation]),
   ...under('Requests and exclusions', [requests, comment, cancel, exclude, travel, exclusions]),
+  ...under('Roll out and fail over', [
+    rollout,
+    rollouts,
+    failovers,
+    defineFailover,
+    deleteFailover,
+    startFailover,
+    extendFailover,
+    endFailover,
+  ]),
   ...under('Know before you approve', [whatif, impact, gaps, check, accept]),
   ...under('Go back', [history, restore, undo, backup, backups]),
   ...under('Files and records', [exportCommand, importCommand, audit]),
   ...under('Set-up', [approvals, watch, notify, doctor, whoami, welcome, help]),
   // Only a card's button runs these.
   ...DECISIONS,
+  ...ROLLOUT_BUTTONS,
   ...[copyForm, submitForm, stopAccepting],
   ...[templateForm, edit, exclusionForm, endExclusion, extend, requestExtension, reverse, importMapped],
 ];

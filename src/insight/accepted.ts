@@ -1,6 +1,6 @@
 // Which failed checks have been accepted, and whether that still covers all that they find.
 import type { Core } from '../changes/core';
-import { acceptedKey, type Accepted } from '../changes/review/acceptance';
+import { acceptedKey, type Accepted } from '../changes/review/recording';
 import { isWithin, type CheckResult } from '../policy/checks';
 import { inSlices } from '../runtime/work';
 

@@ -13,6 +13,7 @@ import { explain, Fault } from '../runtime/fault';
 import { Refusal } from '../runtime/refusal';
 import { sayDuration } from '../runtime/text/duration';
 import { inSlices, mapOf } from '../runtime/work';
+import { failoverPlans } from './failover/plans';
 import { canBlockApps } from './watch/break-glass';
 
 /** What cannot be read is left unknown, and the checks that need it say so. */
@@ -49,6 +50,7 @@ export async function gatherFacts(core: Core): Promise<{ facts: Facts; problems:
     strengths: strengthsOf(status.catalog),
     census,
     securityDefaults,
+    failovers: await failoverPlans(core),
     incomplete: status.incomplete,
   };
   const age = census && clock.now() - census.readAt;

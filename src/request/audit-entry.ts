@@ -9,6 +9,7 @@ export type AuditEvent =
   | 'commented'
   | 'refused'
   | 'scheduled'
+  | 'rollout'
   | 'sending'
   | 'written'
   | 'not written'

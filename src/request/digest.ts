@@ -16,7 +16,7 @@ export function openKeyOf({ plan, requester }: Pick<ChangeRequest, 'plan' | 'req
     plan.at,
     plan.confirmWithin,
     plan.exclusion,
-    ...(plan.accepts ? [plan.accepts.check, plan.accepts.findings] : []),
+    ...(plan.decides ? [plan.title, plan.decides.facts] : []),
     ...probations,
   ]);
 }

@@ -22,8 +22,8 @@ export function end(ledger: Ledger, status: EndStatus, note?: string, by?: Actor
   const abandonedPreview = plan.approvals === 0 && status === 'expired' && progress.approvals.length === 0;
   // People have been told of whatever called a run off.
   if (plan.ends && progress.outcomes.every(({ calledOff }) => calledOff)) return;
-  // The trip's own card tells of its fence.
-  if (plan.ends?.kind === 'fence') return;
+  // A trip's own card tells of its fence, and a rollout of its writes.
+  if (plan.ends?.kind === 'fence' || plan.ends?.kind === 'rings' || plan.stageOf) return;
   if (plan.ends) ledger.tell('everyone', outcomeNotice(request));
   else if (by?.id !== requester.id && !abandonedPreview) ledger.tell('requester', outcomeNotice(request));
 }
@@ -31,7 +31,7 @@ export function end(ledger: Ledger, status: EndStatus, note?: string, by?: Actor
 function outcomeNotice(request: ChangeRequest): Notice {
   const { number, status, plan, progress } = request;
   const { by, note } = progress.ending ?? {};
-  const [tone, words] = OUTCOMES[plan.accepts && status === 'applied' ? 'recorded' : status] ?? [
+  const [tone, words] = OUTCOMES[plan.decides && status === 'applied' ? 'recorded' : status] ?? [
     'neutral',
     status,
   ];
@@ -55,7 +55,7 @@ function outcomeNotice(request: ChangeRequest): Notice {
 
 const OUTCOMES: Partial<Record<string, [Notice['tone'], string]>> = {
   applied: ['good', 'was applied and verified'],
-  recorded: ['good', 'was approved and recorded'],
+  recorded: ['good', 'was approved'],
   rejected: ['attention', 'was rejected'],
   cancelled: ['neutral', 'was cancelled'],
   expired: ['warning', 'has expired'],
@@ -71,5 +71,5 @@ const RUN_RESULTS = {
 };
 
 export function nameOfRun({ request, kind }: NonNullable<Plan['ends']>): string {
-  return `${{ rollback: 'The rollback of request', exclusion: 'The end of exclusion', fence: 'The fence of trip' }[kind]} #${request}`;
+  return `${{ rollback: 'The rollback of request', exclusion: 'The end of exclusion', fence: 'The fence of trip', rings: 'A write of rollout' }[kind]} #${request}`;
 }

@@ -75,7 +75,7 @@ export class Ledger {
   /** A timer fires by starting a run: a request that the worker applies like any other. Returns its number. */
   startRun(
     timer: { number: number; fired?: boolean },
-    what: Pick<Plan, 'title' | 'steps' | 'ends'> & Partial<Pick<Plan, 'leftOut'>>,
+    what: Pick<Plan, 'title' | 'steps' | 'ends'> & Partial<Pick<Plan, 'leftOut' | 'failover'>>,
   ): number {
     const { requester, origin } = this.request;
     const { approvals, selfApproval, zone } = this.request.plan;

@@ -6,7 +6,7 @@ import type { Plan } from './request';
 import { lastMomentFor } from './steps/progress';
 
 const FURTHEST_START = 90 * DAY;
-const LONGEST_CONFIRMATION = 7 * DAY;
+export const LONGEST_CONFIRMATION = 7 * DAY;
 
 export interface Rules {
   approvals: number;

@@ -25,3 +25,10 @@ export function replacing(policyId: string): Offer & { data: JsonObject } {
 export function opening(request: number): Offer[] {
   return [{ title: 'Open request', command: 'requests', data: { subject: String(request) } }];
 }
+
+export function failoverOffers(subject: string): Offer[] {
+  return [
+    { title: 'Extend', command: 'failover-extend', data: { subject } },
+    { title: 'End now', command: 'failover-end', data: { subject } },
+  ];
+}

@@ -1,10 +1,10 @@
 // A change request as it is stored. `plan` and `progress` are JSON columns: add optional fields only.
-import type { Extent } from '../policy/checks';
 import type { Direction } from '../policy/change/direction';
 import { isLocation, isPolicy, type Content, type Kind } from '../policy/content';
 import type { Location } from '../policy/location/location';
 import type { Policy } from '../policy/policy';
 import type { Address } from './address';
+import type { Decision } from './decision';
 
 export interface Actor {
   /** Entra object id. */
@@ -60,14 +60,6 @@ export interface Exclusion {
   prolongs?: true;
 }
 
-/** That a check's findings are intended, as far as they reach now. */
-export interface Acceptance {
-  check: string;
-  findings: string[];
-  extent: Extent;
-  until: number;
-}
-
 /** A probation that a request touches, as its card shows it. */
 export interface ProbationShown {
   /** The requests whose changes have not been kept yet, and who wrote them. */
@@ -93,8 +85,12 @@ export interface Plan {
   at?: number;
   confirmWithin?: number;
   exclusion?: Exclusion;
-  /** It has no steps: its last approval records this, and nothing is written to the tenant. */
-  accepts?: Acceptance;
+  /** It has no steps: its last approval records this. */
+  decides?: Decision;
+  /** It is a stage of a rollout, and began with the approvals of that request. */
+  stageOf?: number;
+  /** The name of the plan that it switches to. What comes on is verified before anything goes off, on the way back too. */
+  failover?: string;
   /** Everyone who asked for it, now or in a request that was planned again. Absent: the requester alone. */
   authors?: Actor[];
   probations?: ProbationShown[];
@@ -105,7 +101,7 @@ export interface Plan {
   /** Set on the run of a timer. Each step is aimed afresh from the probation or lease that `request` set. */
   ends?: {
     request: number;
-    kind: 'exclusion' | 'rollback' | 'fence';
+    kind: 'exclusion' | 'rollback' | 'fence' | 'rings';
     also?: number[];
     /** For a fence: its task's key, and the policy that it stands in for. */
     task?: string;

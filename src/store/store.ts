@@ -12,6 +12,7 @@ import { MirrorEntries } from './tables/mirror-entries';
 import { Notes } from './tables/notes';
 import { Posts } from './tables/posts';
 import { Probations } from './tables/probations';
+import { Rollouts } from './tables/rollouts';
 import { Requests } from './tables/requests';
 import { Versions } from './tables/versions';
 
@@ -27,6 +28,7 @@ export class Records {
   readonly mirror: MirrorEntries;
   readonly backups: Backups;
   readonly notes: Notes;
+  readonly rollouts: Rollouts;
   readonly counters: Counters;
 
   constructor(scope: Scope) {
@@ -40,6 +42,7 @@ export class Records {
     this.mirror = new MirrorEntries(scope);
     this.backups = new Backups(scope);
     this.notes = new Notes(scope);
+    this.rollouts = new Rollouts(this.notes);
     this.counters = new Counters(scope);
   }
 }

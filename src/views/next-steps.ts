@@ -7,7 +7,8 @@ import { button, type Button } from './view';
 /** What to do with the policy that a request has just made, for as long as it is there and not yet on. */
 export function nextSteps(request: ChangeRequest, snapshot: Snapshot): Button[] {
   const [only, ...others] = stepsOf(request);
-  if (request.status !== 'applied' || request.plan.ends || others.length > 0) return [];
+  if (request.status !== 'applied' || (request.plan.ends ?? request.plan.stageOf) || others.length > 0)
+    return [];
   if (only?.step.action !== 'create' || only.policyId === null) return [];
   // Another instance's mirror may not have it yet.
   const known = snapshot.entry(only.policyId);

@@ -1,6 +1,6 @@
 import type { Core } from '../changes/core';
 import { ALERTED } from '../insight/watch/break-glass';
-import { opening, type Notice } from '../request/notice';
+import { failoverOffers, opening, type Notice } from '../request/notice';
 import { headOf } from '../request/probation/probation';
 import { sayTime } from '../runtime/text/time';
 import type { PostContent } from '../store/tables/posts';
@@ -59,7 +59,15 @@ async function reminderView(
       ? request?.status === 'pending'
       : (await store.probations.open()).some((each) => headOf(each) === number && each.deadline === due);
   if (!request || !isDue || clock.now() >= due) return undefined;
-  const when = sayTime(due, request.plan.zone);
+  const { failover, zone } = request.plan;
+  const when = sayTime(due, zone);
+  if (failover && of === 'rollback')
+    return noticeView({
+      tone: 'warning',
+      title: `Reminder: the fail-over "${failover}" ends soon`,
+      lines: [`The usual policies return on ${when}. If the outage goes on, ask to extend it now.`],
+      offers: failoverOffers(failover),
+    });
   return noticeView({
     tone: 'warning',
     title: `Reminder: request #${number} ${of === 'expiry' ? 'expires' : 'rolls back'} soon`,

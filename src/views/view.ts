@@ -13,6 +13,7 @@ export const CARDS = [
   'list',
   'notice',
   'request',
+  'rollout',
   'welcome',
   'why',
 ] as const;

@@ -20,7 +20,10 @@ import { Guard } from '../guard';
 import { objectIn, type Reading } from '../kinds/adapter';
 import { judge } from '../review/assessment';
 import { aimTimer } from '../timers/aim';
+import { aimRings } from '../timers/rollouts';
 import { aimFence, aimTrip } from '../timers/trips';
+
+const AIMS = { rollback: aimTimer, exclusion: aimTimer, fence: aimFence, rings: aimRings };
 
 export type Cleared = { step: Step } & Pick<
   Outcome,
@@ -49,7 +52,7 @@ export async function clear(
     await mirror.record([{ id: planned.policyId, read: current }], reading.known);
   }
 
-  const aim = ends ? (ends.kind === 'fence' ? aimFence : aimTimer) : checkApproved;
+  const aim = ends ? AIMS[ends.kind] : checkApproved;
   const aimed = await aim(core, request, planned, reading, guard).catch((error: unknown): Move => {
     if (!(error instanceof Refusal)) throw error;
     const detail = explain(error);
@@ -83,12 +86,14 @@ export async function clear(
   };
 }
 
-/** A timer goes on without what it needed, and is judged by Graph. */
+/** A timer goes on without what it needed, and is judged by Graph. But a standby stays on while its policy cannot return. */
 function heldUpBy(request: ChangeRequest, { index }: StepInProgress): Move | undefined {
   for (const { step, outcome } of prerequisitesOf(request, index)) {
     const name = `"${policyOf(step).displayName}"`;
     if (!isFinal(outcome)) return { state: 'waiting', pause: `It is waiting for ${name} to be written.` };
-    if (outcome.state !== 'applied' && !request.plan.ends)
+    const { ends, failover } = request.plan;
+    const isDone = outcome.state === 'applied' || (outcome.state === 'unneeded' && !outcome.partial);
+    if (!isDone && (!ends || failover))
       return { state: 'failed', detail: `It was not sent, as ${name} could not be written.` };
   }
   return undefined;

@@ -6,6 +6,7 @@ import { uses } from '../../policy/location/uses';
 import { exposureTo, withExcluded } from '../../policy/lockout';
 import { POLICY_CAP } from '../../policy/rules/capacity';
 import { isFrozen } from '../../policy/rules/retired-grant';
+import type { Decision } from '../../request/decision';
 import { excludes, forGood } from '../../request/lease/lease';
 import { headOf, objectFor } from '../../request/probation/probation';
 import { Frozen, NothingToDo } from '../../request/refusals';
@@ -13,7 +14,6 @@ import {
   isPolicyStep,
   kindOf,
   policyOf,
-  type Acceptance,
   type Actor,
   type Exclusion,
   type Plan,
@@ -34,7 +34,8 @@ export interface Proposal {
   warnings?: string[];
   leftOut?: Plan['leftOut'];
   exclusion?: Exclusion;
-  accepts?: Acceptance;
+  decides?: Decision;
+  failover?: string;
   /** It brings back earlier states, so the temporary exclusions that those held are left out. */
   restores?: boolean;
   /** Those who asked for it before its requester did. */
@@ -54,7 +55,11 @@ export async function vet(
   excludeBreakGlass: boolean,
   start: number,
 ): Promise<Vetted> {
-  if (proposal.accepts) return { ...proposal, warnings: proposal.warnings ?? [], leftOut: [] };
+  if (proposal.decides) {
+    for (const step of proposal.decides.steps?.filter((each) => !changesNothing(each)) ?? [])
+      await vet(core, { title: proposal.title, steps: [step] }, false, start);
+    return { ...proposal, warnings: proposal.warnings ?? [], leftOut: [] };
+  }
   const { steps: wanted, notes } = await stepsWanted(core, proposal, excludeBreakGlass);
   const [probations, snapshot] = [await core.store.probations.open(), core.tenant.mirror.latest];
   const leftOut = [...(proposal.leftOut ?? [])];
@@ -86,7 +91,8 @@ export async function vet(
       steps.push(step);
       continue;
     }
-    if (!isSet)
+    // A fail-over is whole, or is not asked for.
+    if (!isSet || proposal.failover)
       throw obstacle
         ? new Refusal(`"${name}" cannot be ${step.after ? 'changed' : 'deleted'} now.`, obstacle)
         : refusalOf(step, problems, start);

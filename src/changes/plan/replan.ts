@@ -19,7 +19,7 @@ export function canReplan({ status, plan, progress }: ChangeRequest): boolean {
   return (
     ['stale', 'failed', 'expired'].includes(status) &&
     !plan.ends &&
-    !plan.accepts &&
+    !(plan.decides ?? plan.stageOf ?? plan.failover) &&
     progress.replannedAs === undefined
   );
 }

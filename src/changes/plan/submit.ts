@@ -3,6 +3,7 @@ import { OwnAppsUnread } from '../../graph/directory/own-apps';
 import { isGraphFault } from '../../graph/transport/graph-fault';
 import { REPORT_ONLY } from '../../policy/policy';
 import type { Address } from '../../request/address';
+import { stepsJudged } from '../../request/decision';
 import { digestOf, openKeyOf } from '../../request/digest';
 import { excludes, forGood, temporaryIn } from '../../request/lease/lease';
 import { Ledger } from '../../request/ledger';
@@ -53,7 +54,7 @@ export async function submit(core: Core, proposal: Proposal, terms: Terms): Prom
   const names = await namesIn(core, plan.steps);
   const createdAt = clock.now();
   const expiresAt = expiryOf(plan, createdAt, core.rules);
-  const enforces = !plan.exclusion?.countries && directionOf(plan.steps) !== 'neutral';
+  const enforces = !plan.exclusion?.countries && directionOf(stepsJudged(plan)) !== 'neutral';
   return store.transaction(async (records) => {
     const { request, isNew } = await records.requests.add(
       {
@@ -101,7 +102,8 @@ async function planFor(core: Core, proposal: Proposal, terms: Terms): Promise<Pl
     warnings,
     leftOut,
     exclusion,
-    accepts,
+    decides,
+    failover,
     restores,
     authors = [],
   } = await vet(core, proposal, terms.excludeBreakGlass === true, startOf(terms, core.clock.now()));
@@ -132,7 +134,8 @@ async function planFor(core: Core, proposal: Proposal, terms: Terms): Promise<Pl
     at,
     confirmWithin,
     exclusion,
-    accepts,
+    decides,
+    failover,
     authors: distinct([...authors, caller.actor]),
     probations: probations.length ? probations : undefined,
     restores,

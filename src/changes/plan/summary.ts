@@ -18,7 +18,7 @@ export async function namesIn({ tenant }: Core, steps: readonly Step[]): Promise
 
 /** A plan in words for the audit trail, which has to make sense after the objects it names are gone. */
 export function summarise(
-  { title, steps, reason, at, confirmWithin, exclusion, accepts, zone }: Plan,
+  { title, steps, reason, at, confirmWithin, exclusion, decides, zone }: Plan,
   names: Names,
 ): string {
   const end = exclusion?.end;
@@ -27,7 +27,7 @@ export function summarise(
     ...new Set(
       steps.flatMap((step) => (step.action === 'update' || steps.length === 1 ? sayStep(step, names) : [])),
     ),
-    ...(accepts ? [...accepts.findings, `Until ${sayTime(accepts.until, zone)}`] : []),
+    ...(decides?.facts.map(({ label, values }) => `${label}: ${values.join('; ')}`) ?? []),
     reason && `Reason: ${reason}`,
     at !== undefined && `At ${sayTime(at, zone)}`,
     end && ('at' in end ? `Until ${sayTime(end.at, zone)}` : `For ${sayDuration(end.after)}`),

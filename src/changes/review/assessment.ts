@@ -38,10 +38,15 @@ export async function assess(
     judge(core, subject, plan.steps, guard),
     conflictsOfInterest(core, withWhatItKeeps(plan), { ...account, ...requester }),
     cautionsFor(core, plan),
+    // Each is assessed alone, as it will be when its turn comes.
+    ...(plan.decides?.steps ?? []).flatMap((step) => {
+      const alone = { ...plan, steps: [step] };
+      return [judge(core, { ...subject, plan: alone }, alone.steps, guard), cautionsFor(core, alone)];
+    }),
     // A trip can start months after it was asked for.
     plan.exclusion?.countries ? stillBlocking(core, plan.steps, plan.exclusion) : [],
   ]);
-  return warnings.flat();
+  return [...new Set(warnings.flat())];
 }
 
 /** The part that is run again before each write: the probations, what it depends on, and the guard. */

@@ -18,9 +18,9 @@ import type { Records } from '../../store/store';
 import { amend, storedRequest } from '../amend';
 import type { Caller, Core } from '../core';
 import { Guard } from '../guard';
-import { recordAcceptance } from './acceptance';
 import { reassess } from './assessment';
 import { exempts } from './beneficiaries';
+import { record } from './recording';
 import { requireWayBack } from './way-back';
 
 /** All that a card says about its request. */
@@ -74,10 +74,10 @@ function decide(
   });
 }
 
-/** What cannot be read now is left to the start, which waits for it. An acceptance has no start. */
+/** What cannot be read now is left to the start, which waits for it. A request with no steps has no start. */
 function findingsNow(core: Core, request: ChangeRequest): Promise<Findings> {
   return reassess(core, request, new Guard(core)).catch((error: unknown) => {
-    if (!isGraphFault(error) || request.plan.accepts) throw error;
+    if (!isGraphFault(error) || request.plan.decides) throw error;
     return { lapsed: [], warnings: [], enforced: core.tenant.mirror.latest.enforced };
   });
 }
@@ -105,7 +105,7 @@ async function assent(
       actor: caller.actor,
     });
     if (!isAuthorised(request)) return;
-    if (plan.accepts) return recordAcceptance(ledger, plan.accepts, records);
+    if (plan.decides) return record(ledger, plan.decides, records, core.tenant.mirror.latest);
     request.status = 'approved';
     Object.assign(progress, { startAt: Math.max(now, plan.at ?? now), reopened: undefined });
   });
@@ -204,7 +204,8 @@ export function addRollback(core: Core, ticket: Ticket, caller: Caller): Promise
     if (request.requester.id !== caller.actor.id) requireApprover(caller);
     if (request.plan.approvals === 0)
       throw new Refusal('A report-only policy enforces nothing, so it needs no rollback.');
-    if (request.plan.accepts) throw new Refusal('It changes no policy, so it needs no rollback.');
+    if (request.plan.decides ?? request.plan.stageOf)
+      throw new Refusal('This kind of request takes no rollback.');
     request.plan.confirmWithin ??= OFFERED_ROLLBACK;
     requireWayBack(request.plan, ledger.now);
     const why = `${caller.actor.name} added a rollback after ${sayDuration(request.plan.confirmWithin)} unless kept.`;

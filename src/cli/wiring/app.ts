@@ -12,6 +12,8 @@ import { takeCensus } from '../../insight/census-job';
 import { attributeDrift, reportDrift } from '../../insight/watch/drift';
 import { ExclusionWatch } from '../../insight/watch/excluded-groups';
 import { followingReversals } from '../../insight/watch/reversals';
+import { readNextGate } from '../../insight/rollout/gates';
+import { reportFailovers } from '../../insight/failover/report';
 import { Calling } from '../../insight/reach/calling';
 import { keepingEffects } from '../../insight/impact/request-effect';
 import { addNextImpactLine } from '../../insight/impact/request-impact';
@@ -158,6 +160,8 @@ function backgroundJobs(
     },
     { name: 'calling', rest: 3 * SECOND, run: asLeader(() => calling.look()) },
     { name: 'reversals', rest: 5 * SECOND, run: asLeader(followingReversals(services)) },
+    { name: 'gates', rest: 3 * SECOND, run: asLeader(() => readNextGate(services)) },
+    { name: 'failovers', rest: 3 * SECOND, run: asLeader(() => reportFailovers(services)) },
     { name: 'impact', rest: 2 * SECOND, eager: true, run: asLeader(() => addNextImpactLine(services)) },
     { name: 'effect', rest: SECOND, eager: true, run: asLeader(keepingEffects(services)) },
     { name: 'drift', rest: 5 * SECOND, eager: true, run: asLeader(() => reportDrift(services)) },

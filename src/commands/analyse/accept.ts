@@ -1,12 +1,13 @@
-import { acceptedKey } from '../../changes/review/acceptance';
+import { acceptedKey } from '../../changes/review/recording';
 import { gatherFacts } from '../../insight/facts';
 import { CHECKS, runChecks } from '../../policy/checks';
 import type { About } from '../../policy/checks/check';
 import { NothingToDo } from '../../request/refusals';
-import type { Acceptance } from '../../request/request';
+import type { Acceptance } from '../../request/decision';
 import { DAY } from '../../runtime/clock';
 import { Refusal } from '../../runtime/refusal';
 import { sayDuration } from '../../runtime/text/duration';
+import { sayTime } from '../../runtime/text/time';
 import { nearest, shorten } from '../../runtime/text/wording';
 import { inSlices } from '../../runtime/work';
 import { choice, formView, textInput } from '../../views/layouts/form';
@@ -34,11 +35,28 @@ export const accept: Command = {
     if (length > LONGEST)
       throw new Refusal(`A finding can be accepted for ${sayDuration(LONGEST)} at most.`, 'Shorten --for.');
     if (!input.has('reason')) return acceptForm(call, check);
-    return requestChange(call, async () => ({
-      title: `Accept that this is not met: ${check.title}`,
-      steps: [],
-      accepts: { ...(await foundBy(call, check)), until: clock.now() + length },
-    }));
+    return requestChange(call, async () => {
+      const acceptance = { ...(await foundBy(call, check)), until: clock.now() + length };
+      const heading = 'What is accepted';
+      return {
+        title: `Accept that this is not met: ${check.title}`,
+        steps: [],
+        decides: {
+          kind: 'acceptance',
+          acceptance,
+          gist: 'Changes no policy: the finding stays, and is marked as intended',
+          outcome: 'Accepted',
+          facts: [
+            { heading, label: 'Findings', values: acceptance.findings },
+            {
+              heading,
+              label: 'Until',
+              values: [`${sayTime(acceptance.until, call.place.zone)}, or until it grows`],
+            },
+          ],
+        },
+      };
+    });
   },
 };
 

@@ -52,7 +52,12 @@ export async function policiesFrom(call: Call): Promise<SavedPolicy[]> {
       'Name those that stop the person.',
     );
   const found = [];
-  for (const name of typed) found.push(await findCurrentPolicy(call, name));
+  for (const name of typed) {
+    const saved = await findCurrentPolicy(call, name);
+    // A ring policy follows the exclusions of the policy that is being rolled out.
+    const source = (await call.store.rollouts.of(saved.id))?.terms.policyId ?? saved.id;
+    found.push(source === saved.id ? saved : await findCurrentPolicy(call, source));
+  }
   return found;
 }
 

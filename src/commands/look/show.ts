@@ -1,4 +1,5 @@
 import { allows } from '../../access/roles';
+import { targetsPeople } from '../../policy/change/selectors';
 import {
   DISABLED,
   ENABLED,
@@ -92,6 +93,9 @@ function changeButtons({ id, policy }: SavedPolicy, now: number): Button[] {
     ...STATE_BUTTONS.filter(([state]) => state !== policy.state && takes({ ...policy, state })).map(
       ([, title, command]) => button(title, command, subject),
     ),
+    ...(policy.state === REPORT_ONLY && targetsPeople(policy) && takes({ ...policy, state: ENABLED })
+      ? [button('Roll out', 'rollout', subject)]
+      : []),
     ...(isFrozen(policy, now) ? [] : [button('Copy', 'copy-form', subject)]),
     ...(takes(null) ? [button('Delete', 'delete', subject)] : []),
   ];

@@ -9,6 +9,7 @@ import { causeOf, type Cause } from './causes';
 export interface Applied {
   id: string;
   name: string;
+  isEnforced: boolean;
   failed: boolean;
   /** In the log's own spelling. */
   controls: string[];
@@ -79,6 +80,7 @@ function toApplied(entry: JsonObject): Applied[] {
     {
       id: asText(entry.id).toLowerCase(),
       name: asText(entry.displayName),
+      isEnforced: entry.result === 'success' || entry.result === 'failure',
       failed: entry.result === 'failure',
       controls: listAt(entry, 'enforcedGrantControls'),
       satisfied: asText(entry.conditionsSatisfied ?? undefined).match(/\w+/g) ?? [],

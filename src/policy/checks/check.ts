@@ -16,6 +16,13 @@ export interface CheckedPolicy {
   changedAt?: number | null;
 }
 
+/** Each policy has the name that it had when the plan was defined. */
+export interface FailoverPlan {
+  name: string;
+  enable: { id: string; name: string }[];
+  disable: { id: string; name: string }[];
+}
+
 /** An absent part is not known, and the checks that need it say so. */
 export interface Facts {
   policies: readonly CheckedPolicy[];
@@ -40,6 +47,8 @@ export interface Facts {
   ifIntended?: string;
   /** The limit on the size of the analysis. */
   mostNodes?: number;
+  /** Files have none. */
+  failovers?: readonly FailoverPlan[];
   securityDefaults?: boolean;
   /** Policies that use preview features could not be read. */
   incomplete?: boolean;

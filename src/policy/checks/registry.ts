@@ -4,6 +4,7 @@ import type { Check } from './check';
 import { PROTECTIONS } from './enforced/protections';
 import { policiesForNobody, redundantPolicies } from './enforced/surplus';
 import { allowingForDoubt, mayNameBreakGlass, unknownAt } from './doubts';
+import { brokenFailovers } from './failover';
 import * as mistakes from './mistakes';
 import * as tenant from './tenant';
 
@@ -113,6 +114,11 @@ export const CHECKS: readonly Check[] = allowingForDoubt([
     id: 'security-defaults', severity: 'medium', title: 'Security defaults are off',
     why: 'While they are on, no Conditional Access policy can be enabled.',
     run: tenant.securityDefaultsOn,
+  },
+  {
+    id: 'failover-plans', severity: 'high', title: 'Every fail-over plan can be used',
+    why: 'An outage is the worst time to find that it cannot.',
+    run: brokenFailovers,
   },
   {
     id: 'policy-limit', severity: 'low', title: 'There is room for more policies',

@@ -86,7 +86,13 @@ function probationToJoin(ledger: Ledger, holder?: Probation): Probation | undefi
   if (!own) {
     const deadline = now + (plan.confirmWithin ?? 0) + timeToWrite(plan);
     const changes = [{ request: number, authors: authorsOf(request), deadline }];
-    own = { number: (progress.probation ??= ledger.nextNumber()), changes, deadline, objects: [] };
+    own = {
+      number: (progress.probation ??= ledger.nextNumber()),
+      changes,
+      deadline,
+      objects: [],
+      failover: plan.failover,
+    };
     timers.probations.push(own);
   }
   if (holder && holder !== own) {
@@ -106,6 +112,7 @@ function takeIn(probation: Probation, older: Probation): void {
   if (head) head.formerDeadline = Math.min(head.formerDeadline ?? Infinity, older.deadline);
   probation.deadline = Math.min(probation.deadline, older.deadline);
   if (older.fired ?? older.resumed) probation.resumed = true;
+  probation.failover ??= older.failover;
   if (older.left) probation.left = [...older.left, ...(probation.left ?? [])];
   probation.changes = [...older.changes, ...probation.changes];
   probation.objects.push(...older.objects);

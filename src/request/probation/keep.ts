@@ -3,7 +3,7 @@ import { Refusal } from '../../runtime/refusal';
 import { sayTime } from '../../runtime/text/time';
 import { grantOf, type Grant } from '../lease/lease';
 import type { Ledger } from '../ledger';
-import { opening } from '../notice';
+import { failoverOffers, opening } from '../notice';
 import { Overtaken } from '../refusals';
 import type { Actor, ApprovalRules, ChangeRequest } from '../request';
 import { authorsOf, rulesOf } from '../review/approval';
@@ -40,13 +40,18 @@ export function askToKeep(ledger: Ledger): void {
   const summary = `Roll back: ${plan.title}, at ${when}, under the approval of request #${number}`;
   ledger.audit('scheduled', summary, { request: probation?.number });
   const together = others.length ? [`It is rolled back or kept together with ${sayRequests(others)}.`] : [];
-  ledger.tell('everyone', {
-    tone: 'warning',
-    title: `Request #${number} rolls back unless an approver keeps it`,
-    lines: [plan.title, ...together, `The deadline is ${when}.`, FRESH_SIGN_IN],
-    offers: [{ title: 'Keep', command: 'keep', data: { request: number, digest } }],
-    about: { request: number, while: 'canKeep' },
-  });
+  const words = plan.failover
+    ? {
+        title: `Request #${number} ends by itself on ${when}, unless it is extended`,
+        lines: [plan.title, ...together],
+        offers: failoverOffers(plan.failover),
+      }
+    : {
+        title: `Request #${number} rolls back unless an approver keeps it`,
+        lines: [plan.title, ...together, `The deadline is ${when}.`, FRESH_SIGN_IN],
+        offers: [{ title: 'Keep', command: 'keep', data: { request: number, digest } }],
+      };
+  ledger.tell('everyone', { ...words, tone: 'warning', about: { request: number, while: 'canKeep' } });
 }
 
 /** An approver's click on Keep. `applying` are the requests that are being written. */

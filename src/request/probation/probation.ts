@@ -35,6 +35,8 @@ export interface Probation {
   objects: OnProbation[];
   /** The policies that later requests have taken out of it. `keeps`: by a step that is to keep the rest too. */
   left?: { name: string; request: number; keeps?: boolean }[];
+  /** It holds the switch to this fail-over plan. */
+  failover?: string;
   /** A run has taken its number. */
   fired?: boolean;
   /** It has taken in one whose rollback had begun. */

@@ -5,7 +5,7 @@ import { someOf } from '../../runtime/text/wording';
 import type { Ledger } from '../ledger';
 import type { Plan } from '../request';
 import type { Target, Unsent } from '../steps/aim';
-import { inOrder } from '../steps/order';
+import { comesOn, inOrder } from '../steps/order';
 import { isProvisional } from '../steps/progress';
 import {
   isAsLeft,
@@ -35,6 +35,8 @@ export function rollBack(
       .flatMap((object) => stepBetween(object, lastSeen(object), object.baseline)),
     true,
   );
+  const { failover } = probation;
+  if (failover) steps.sort((a, b) => Number(comesOn(b)) - Number(comesOn(a)));
   const ends = { request: number, kind: 'rollback', also: requestsIn(probation).slice(0, -1) } as const;
   const leftOut = probation.left?.map(({ name, request }) => ({
     name,
@@ -45,6 +47,7 @@ export function rollBack(
         title: titleOfRollback(probation, plan),
         steps,
         ends,
+        failover,
         leftOut,
       })
     : undefined;

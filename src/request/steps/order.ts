@@ -17,6 +17,8 @@ export function meets(policy: Content | null, location: Step): boolean {
   return isPolicy(policy) && uses(policy, idInPlan(location), isTrusted);
 }
 
+export const comesOn = ({ after }: Step): boolean => after?.state === ENABLED;
+
 const enforcesWith = (policy: Content | null, location: Step): boolean =>
   policy?.state === ENABLED && meets(policy, location);
 
@@ -68,7 +70,8 @@ export function prerequisitesOf(request: ChangeRequest, index: number): StepInPr
     if (!own || at >= index) return false;
     const areSiblings =
       [step, own].every((each) => !isPolicyStep(each) && each.action === 'update') && sharePolicy(step, own);
-    return areSiblings || precedes(step, own, request.plan.ends !== undefined);
+    const isStandby = request.plan.failover !== undefined && comesOn(step) && !comesOn(own);
+    return areSiblings || isStandby || precedes(step, own, request.plan.ends !== undefined);
   });
 }
 

@@ -7,6 +7,7 @@ import { isReversedIn } from '../../insight/watch/reversals';
 import { enforcedDirection } from '../../policy/change/direction';
 import type { JsonObject } from '../../policy/json';
 import { blocks, ENABLED } from '../../policy/policy';
+import { failoverOffers } from '../../request/notice';
 import { isLocationStep, isPolicyStep, type ChangeRequest } from '../../request/request';
 import { reversalOf } from '../../request/steps/build';
 import { stepsOf } from '../../request/steps/progress';
@@ -34,7 +35,10 @@ export function blocksMore({ plan }: ChangeRequest): boolean {
 export function lacksRollback(request: ChangeRequest): boolean {
   const { impact } = request.progress;
   const locksOut = typeof impact === 'object' && impact.unregistered !== undefined;
-  return request.plan.confirmWithin === undefined && (locksOut || blocksMore(request));
+  return (
+    !(request.plan.confirmWithin ?? request.plan.decides ?? request.plan.stageOf) &&
+    (locksOut || blocksMore(request))
+  );
 }
 
 export function offersRollback(request: ChangeRequest, now: number): boolean {
@@ -80,6 +84,7 @@ export function laterButtons(
 ): Button[] {
   const { number, digest, status, plan, progress } = request;
   const ticket = { request: number, digest };
+  const isFailover = plan.failover !== undefined;
   const isPartial = progress.outcomes.some(({ state }) => state === 'applied');
   const made =
     plan.steps.length === 1 && !plan.ends && !isReversed
@@ -88,14 +93,31 @@ export function laterButtons(
         )
       : undefined;
   const offered: [boolean, Button][] = [
-    [canKeep, button('Keep', 'keep', ticket)],
+    [
+      plan.decides?.kind === 'rollout' && status === 'applied',
+      button('Open rollout', 'rollouts', {
+        subject: String(
+          plan.decides?.kind === 'rollout' ? (plan.decides.terms.continues?.number ?? number) : number,
+        ),
+      }),
+    ],
+    ...failoverOffers(plan.failover ?? '').map(({ title, command, data }): [boolean, Button] => [
+      canKeep && isFailover,
+      button(title, command, data),
+    ]),
+    [
+      canKeep,
+      isFailover
+        ? { ...button('Keep for good', 'keep', ticket), isRare: true }
+        : button('Keep', 'keep', ticket),
+    ],
     [canEnd, button('End now', 'end-exclusion', { request: number })],
     [status === 'approved' && plan.at !== undefined, button('Cancel request', 'withdraw', ticket)],
     [made !== undefined, button('Show location', 'location', { subject: made?.policyId })],
     [canReplan(request), button(isPartial ? 'Resume' : 'Plan again', 'replan', ticket)],
     [
       progress.ending !== undefined &&
-        !plan.ends &&
+        !(plan.ends ?? plan.stageOf) &&
         !isReversed &&
         canUndo(request, snapshot) &&
         plan.steps.some((step) => !obstacleTo(step, now)),

@@ -35,7 +35,11 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
   const { number, revision, plan, progress } = request;
   const timers = await timersOf(core, request);
   const wholes = timers.wholes.flatMap(({ steps }) => steps);
-  const names = await namesIn(core, [...stepsOf(request).map(({ step }) => step), ...wholes]);
+  const names = await namesIn(core, [
+    ...stepsOf(request).map(({ step }) => step),
+    ...wholes,
+    ...(plan.decides?.steps ?? []),
+  ]);
   const snapshot = core.tenant.mirror.latest;
   const marked = (step: Step, of: Names = names): Names => {
     const held = leasesOn(snapshot.leases, step.policyId).filter(
@@ -92,8 +96,8 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
   const data = {
     banner: { style: isPending ? 'accent' : STYLES[tone], text: `Request #${number} · ${words}` },
     title: plan.title,
-    effect: plan.accepts
-      ? coloured('Changes no policy: the finding stays, and is marked as intended', 'Warning')
+    effect: plan.decides
+      ? coloured(plan.decides.gist, 'Warning')
       : overtaken.length === plan.steps.length
         ? coloured('Out of date: it has to be planned again', 'Warning')
         : plan.exclusion

@@ -39,7 +39,7 @@ export function standingOf({ status, plan, progress }: ChangeRequest, now: numbe
         tone: 'neutral',
       };
     case 'applied':
-      return { words: plan.accepts ? 'Accepted' : done ? 'Applied' : 'Nothing to write', tone: 'good' };
+      return { words: plan.decides?.outcome ?? (done ? 'Applied' : 'Nothing to write'), tone: 'good' };
     case 'failed':
       return {
         words: done ? `Incomplete: ${done} of ${plan.steps.length} done` : 'Failed',
@@ -63,7 +63,7 @@ export function newsOf(request: ChangeRequest): string[] {
   const by = ending?.by ? `${status === 'rejected' ? 'Rejected' : 'Cancelled'} by ${ending.by.name}.` : '';
   const verified =
     status === 'applied' &&
-    !plan.accepts &&
+    !plan.decides &&
     ending &&
     `Verified against Entra on ${sayTime(ending.at, plan.zone)}.`;
   return [
@@ -100,10 +100,24 @@ export function termsOf(request: ChangeRequest, now: number): Fact[] {
       plan.ends && time(progress.startAt ?? 0),
     ),
     ...line('Ends', end && ('at' in end ? time(end.at) : `${sayDuration(end.after)} after it takes effect`)),
-    ...line('Accepted until', plan.accepts && `${time(plan.accepts.until)}, or until the finding grows`),
+    ...line(
+      'Part of',
+      plan.stageOf !== undefined && `The rollout that was approved in request #${plan.stageOf}`,
+    ),
+    ...line(
+      'Order',
+      plan.failover !== undefined && 'Nothing goes off until all that comes on has been verified',
+    ),
+    ...line(
+      'Way back',
+      plan.failover !== undefined &&
+        plan.confirmWithin !== undefined &&
+        `By itself, ${sayDuration(plan.confirmWithin)} after it starts`,
+    ),
     ...line(
       'Rollback',
-      plan.confirmWithin !== undefined &&
+      !plan.failover &&
+        plan.confirmWithin !== undefined &&
         `After ${sayDuration(plan.confirmWithin)}, unless an approver presses Keep`,
     ),
     ...line(

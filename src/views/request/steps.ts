@@ -69,8 +69,15 @@ export function movedFacts(steps: readonly Step[]): Fact[] {
 }
 
 export function stepFacts(request: ChangeRequest, namesFor: NamesFor): Fact[] {
-  const { steps, exclusion, accepts } = request.plan;
-  if (accepts) return factsFor('What is accepted', 'Findings', accepts.findings);
+  const { steps, exclusion, decides } = request.plan;
+  if (decides) {
+    const last = decides.steps?.at(-1);
+    const outline = last && isPolicyStep(last) ? outlineOf(policyOf(last), namesFor(last)) : [];
+    return [
+      ...decides.facts.flatMap(({ heading, label, values }) => factsFor(heading, label, values)),
+      ...outline.map((line) => fact(OUTLINE, ...line)),
+    ];
+  }
   const fence = exclusion?.countries && [
     fact('The fence', 'Opens', sayCountries(exclusion.countries)),
     fact(

@@ -1,0 +1,94 @@
+// What the last approval of a request with no steps records.
+import type { Snapshot } from '../../graph/mirror/snapshot';
+import type { Acceptance, Decision } from '../../request/decision';
+import type { Ledger } from '../../request/ledger';
+import { headOf } from '../../request/probation/probation';
+import { editOf, type Rollout } from '../../request/rollout/rollout';
+import type { RolloutTerms } from '../../request/rollout/terms';
+import { sayTime } from '../../runtime/text/time';
+import type { Records } from '../../store/store';
+import type { NoteKey } from '../../store/tables/notes';
+import { end } from '../../request/ending';
+import { opening } from '../../request/notice';
+import { ENABLED } from '../../policy/policy';
+import { excludes } from '../../request/lease/lease';
+
+export interface Accepted extends Acceptance {
+  request: number;
+  reason: string;
+  approvers: string[];
+}
+
+/** A check has one acceptance at a time, which is gone after its date. */
+export const acceptedKey = (check: string): NoteKey<Accepted> => ({ key: `accepted ${check}` });
+
+/** Why it can no longer be recorded. */
+type Obstacle = string | undefined;
+
+export async function record(
+  ledger: Ledger,
+  decision: Decision,
+  records: Records,
+  snapshot: Snapshot,
+): Promise<void> {
+  const obstacle =
+    decision.kind === 'acceptance'
+      ? await accept(ledger, decision.acceptance, records)
+      : decision.kind === 'rollout'
+        ? await rollOut(ledger, decision.terms, records, snapshot)
+        : extend(ledger, decision);
+  end(ledger, obstacle ? 'stale' : 'applied', obstacle);
+}
+
+async function accept(
+  { request, now }: Ledger,
+  acceptance: Acceptance,
+  { notes }: Records,
+): Promise<Obstacle> {
+  const { number, plan, progress } = request;
+  if (acceptance.until <= now) return 'The time that it asked for has passed.';
+  const approvers = progress.approvals.map(({ name }) => name);
+  const accepted = { ...acceptance, request: number, reason: plan.reason ?? '', approvers };
+  await notes.set(acceptedKey(acceptance.check), accepted, acceptance.until);
+  return undefined;
+}
+
+async function rollOut(
+  { request: { number } }: Ledger,
+  terms: RolloutTerms,
+  { rollouts }: Records,
+  snapshot: Snapshot,
+): Promise<Obstacle> {
+  const [old, { continues, policy, from, rings }] = [await rollouts.of(terms.policyId), terms];
+  if (old && old.number !== continues?.number) return `The policy is in rollout #${old.number} already.`;
+  if (continues && (old?.turn !== continues.turn || (old.stage ?? old.run ?? old.ending)))
+    return `Rollout #${continues.number} has moved on since this was asked for.`;
+  const isPolicyOn = policy.state === ENABLED;
+  const rollout: Rollout = {
+    ...{ number, turn: 0, evidence: [] },
+    ...old,
+    request: number,
+    terms,
+    level: isPolicyOn ? rings.length : (old?.level ?? 0),
+    next: { level: from, tries: 0 },
+    copy: old?.copy && continues?.copy ? { ...old.copy, policy: continues.copy } : undefined,
+    mirrored: (old?.mirrored ?? []).filter((id) => !excludes(policy, id)),
+    isPolicyOn,
+    pause: undefined,
+  };
+  rollout.turn++;
+  const edit = editOf(rollout, snapshot);
+  if (!edit) await rollouts.save(rollout);
+  return edit;
+}
+
+function extend(ledger: Ledger, { request, until }: { request: number; until: number }): Obstacle {
+  const probation = ledger.probations.find((each) => headOf(each) === request);
+  const head = probation?.changes.at(-1);
+  if (!probation || !head || probation.fired || probation.deadline <= ledger.now)
+    return 'The fail-over has ended, or another change has joined it.';
+  probation.deadline = head.deadline = Math.max(until, probation.deadline);
+  const title = `The fail-over of request #${request} now ends on ${sayTime(probation.deadline, ledger.request.plan.zone)}`;
+  ledger.tell('everyone', { tone: 'warning', title, offers: opening(request) });
+  return undefined;
+}

@@ -1,0 +1,156 @@
+// How a rollout moves. Each function edits it in place, and notes in the ledger what there is to say.
+import { isPolicy } from '../../policy/content';
+import type { Policy } from '../../policy/policy';
+import { sayDuration } from '../../runtime/text/duration';
+import { digestOf } from '../digest';
+import type { Ledger } from '../ledger';
+import type { Notice } from '../notice';
+import type { Actor, ChangeRequest, Plan, Step } from '../request';
+import { mayHaveLanded } from '../steps/outcome';
+import { freshProgress, stepsOf } from '../steps/progress';
+import { sayEvidence, type Evidence } from './gate';
+import { lastingCopy, type Rollout } from './rollout';
+
+/** A stage that goes stale with nothing edited has met a temporary exclusion, and is planned again. */
+const MOST_TRIES = 5;
+
+export const ringName = ({ terms }: Rollout, level: number): string =>
+  `ring ${level} of ${terms.rings.length} (${terms.rings[level - 1]?.name ?? ''})`;
+
+/** Goes in the audit trail, and to the requester and the approvers. */
+export function announce(ledger: Ledger, rollout: Rollout, notice: Notice, actor?: Actor): void {
+  const { number, terms } = rollout;
+  const [title, lines] = [`Rollout #${number} ${notice.title}`, notice.lines ?? []];
+  ledger.audit('rollout', [title, ...lines].join('. '), {
+    actor,
+    request: number,
+    policyIds: [terms.policyId],
+  });
+  const offers = [{ title: 'Open rollout', command: 'rollouts', data: { subject: String(number) } }];
+  ledger.tell('everyone', { ...notice, title, lines: [terms.policy.displayName, ...lines], offers });
+}
+
+export function pause(
+  ledger: Ledger,
+  rollout: Rollout,
+  kind: NonNullable<Rollout['pause']>['kind'],
+  why: string,
+  by?: Actor,
+): void {
+  Object.assign(rollout, { pause: { kind, why }, turn: rollout.turn + 1, next: undefined });
+  const then = kind === 'asked' ? 'The rings so far stay in force.' : 'It goes on only with a new approval.';
+  announce(
+    ledger,
+    rollout,
+    { tone: kind === 'asked' ? 'neutral' : 'attention', title: 'is paused', lines: [why, then] },
+    by,
+  );
+}
+
+export function takeRingBack(ledger: Ledger, rollout: Rollout, evidence: Evidence): void {
+  const why = `In ${ringName(rollout, rollout.level)}: ${sayEvidence(evidence)} The limit is ${rollout.terms.threshold}%.`;
+  Object.assign(rollout, {
+    level: rollout.level - 1,
+    pause: { kind: 'harm', why },
+    turn: rollout.turn + 1,
+    next: undefined,
+  });
+  const lines = [why, ...evidence.who, 'That ring is being taken back. It goes on only with a new approval.'];
+  announce(ledger, rollout, {
+    tone: 'attention',
+    title: 'has stopped itself, as people were locked out',
+    lines,
+  });
+}
+
+export function rollBack(ledger: Ledger, rollout: Rollout, by: Actor): void {
+  Object.assign(rollout, {
+    level: 0,
+    ending: { how: 'rolled back' },
+    turn: rollout.turn + 1,
+    next: undefined,
+  });
+  announce(ledger, rollout, { tone: 'warning', title: `is being rolled back by ${by.name}` }, by);
+}
+
+export function arrive(ledger: Ledger, rollout: Rollout, level: number): void {
+  const { terms } = rollout;
+  Object.assign(rollout, { turn: rollout.turn + 1, next: undefined, toldAt: undefined });
+  if (level > terms.rings.length) {
+    rollout.ending = { how: 'finished' };
+    return;
+  }
+  Object.assign(rollout, { level, since: ledger.now });
+  rollout.evidence[level - 1] = null;
+  const lines = [`Its gate opens after ${sayDuration(terms.wait)} at the earliest.`];
+  announce(ledger, rollout, { tone: 'good', title: `now enforces ${ringName(rollout, level)}`, lines });
+}
+
+/** An ordinary request, which has the approvals of the rollout. They are checked again when it starts, as is the guard. */
+export function startStage(ledger: Ledger, rollout: Rollout, level: number, step: Step): void {
+  const { now, request: authority } = ledger;
+  const { requester, origin, progress } = authority;
+  const { approvals, selfApproval, authors, reason, warnings, zone } = authority.plan;
+  const plan: Plan = {
+    title: `Rollout #${rollout.number}: enforce "${rollout.terms.policy.displayName}" on ${ringName(rollout, Math.min(level, rollout.terms.rings.length))}`,
+    steps: [{ ...step, dependsOn: rollout.terms.dependsOn }],
+    stageOf: authority.number,
+    leftOut: [],
+    ...{ approvals, selfApproval, authors, reason, warnings, zone },
+  };
+  const stage = { number: ledger.nextNumber(), requester, origin, plan, createdAt: now, dueAt: now };
+  const digest = digestOf(stage);
+  const given = progress.approvals.map((approval) => ({ ...approval, digest }));
+  ledger.runs.push({
+    ...stage,
+    status: 'approved',
+    digest,
+    progress: { ...freshProgress(plan, now), approvals: given, rules: progress.rules, startAt: now },
+  });
+  rollout.stage = stage.number;
+  const summary = `${plan.title}, under the approval of request #${authority.number}`;
+  ledger.audit('scheduled', summary, { request: stage.number, policyIds: [rollout.terms.policyId] });
+}
+
+/** A timer's run: it needs nobody's role, and is never given up on. */
+export function startRun(ledger: Ledger, rollout: Rollout, step: Step): void {
+  const what = step.after ? 'bring the rings into line' : 'delete the ring policy';
+  rollout.run = ledger.startRun(
+    { number: 0, fired: true },
+    {
+      title: `Rollout #${rollout.number}: ${what}`,
+      steps: [step],
+      ends: { request: rollout.number, kind: 'rings' },
+    },
+  );
+}
+
+/** Takes note of a stage or a run that has ended. `shown` is what Graph showed once it was written. */
+export function absorb(ledger: Ledger, rollout: Rollout, ended: ChangeRequest, shown?: Policy): void {
+  const isStage = ended.number === rollout.stage;
+  rollout[isStage ? 'stage' : 'run'] = undefined;
+  const [{ step, outcome, policyId } = {}] = stepsOf(ended);
+  if (step && outcome && mayHaveLanded(outcome) && policyId) {
+    const { copy, next, level } = rollout;
+    const left = isPolicy(step.after) ? lastingCopy(rollout, shown ?? step.after) : undefined;
+    if (policyId === rollout.terms.policyId) rollout.isPolicyOn = isStage;
+    else if (!left) rollout.copy = undefined;
+    else if (isStage)
+      rollout.copy = {
+        id: policyId,
+        policy: left,
+        level: Math.min(next?.level ?? level + 1, rollout.terms.rings.length - 1),
+      };
+    else if (copy && copy.level > level && left.state === copy.policy.state)
+      rollout.copy = { ...copy, policy: left, level };
+  }
+  const { next } = rollout;
+  if (!isStage || !next || ended.status === 'applied') return;
+  if (ended.status === 'stale' && ++next.tries < MOST_TRIES) return;
+  pause(
+    ledger,
+    rollout,
+    'failed',
+    `Its request #${ended.number} was not applied. ${ended.progress.ending?.note ?? ''}`,
+  );
+}

@@ -1,0 +1,122 @@
+// A rollout as a stored fact, and what the tenant has to hold for it.
+import { withoutExclusionsOf, withUsersExcluded } from '../../policy/change/selectors';
+import { differences, holdsPolicy, type Content } from '../../policy/content';
+import {
+  DISABLED,
+  ENABLED,
+  REPORT_ONLY,
+  type Policy,
+  type Saved,
+  type SavedPolicy,
+} from '../../policy/policy';
+import { endOfLease, excludes, leasesOn, withoutLeased, type Lease } from '../lease/lease';
+import type { Step } from '../request';
+import { createStep, deleteStep, updateStep } from '../steps/build';
+import type { Evidence } from './gate';
+import { ringPolicy, type RolloutTerms } from './terms';
+
+export interface Rollout {
+  /** That of the request that began it. */
+  number: number;
+  /** The request on whose approval it now goes on. */
+  request: number;
+  terms: RolloutTerms;
+  /** Goes up at each move, so that an approval of an older standing does not count. */
+  turn: number;
+  /** How many rings are meant to be in force, and since when the last has been. */
+  level: number;
+  since?: number;
+  /** The level that it is moving up to, and how often that has been planned. */
+  next?: { level: number; tries: number };
+  /** The open requests that move it up, and that do what needs no further approval. */
+  stage?: number;
+  run?: number;
+  /** Its ring policy as the bot left it, with no temporary exclusion. */
+  copy?: { id: string; level: number; policy: Policy };
+  /** Whose temporary exclusions from the policy it has copied to the ring policy. */
+  mirrored: string[];
+  /** The bot has switched the policy itself on, or may have. */
+  isPolicyOn?: boolean;
+  pause?: { kind: 'asked' | 'harm' | 'edit' | 'failed'; why: string };
+  /** By ring. `toldAt` is when people were last told that its gate is waiting. */
+  evidence: (Evidence | null)[];
+  toldAt?: number;
+  ending?: { how: 'finished' | 'rolled back'; at?: number };
+}
+
+/** What the mirror knows. */
+export interface Held {
+  leases: readonly Lease[];
+  entry(id: string): (Saved<Content> & { deleted: boolean }) | undefined;
+}
+
+export const isOver = ({ ending }: Rollout): boolean => ending?.at !== undefined;
+
+export function liveIn(held: Held, id: string | undefined): SavedPolicy | undefined {
+  const entry = id === undefined ? undefined : held.entry(id);
+  return entry && !entry.deleted && holdsPolicy(entry) ? entry : undefined;
+}
+
+/** Those who are excluded from the policy for now, and so from every ring. */
+export function sparedBy({ terms: { policyId } }: Rollout, held: Held, now: number): string[] {
+  const saved = liveIn(held, policyId);
+  return leasesOn(held.leases, policyId)
+    .filter((lease) => saved && endOfLease(lease) > now && excludes(saved.policy, lease.user.id))
+    .map(({ user }) => user.id);
+}
+
+export const lastingCopy = ({ mirrored }: Rollout, policy: Policy): Policy =>
+  withoutExclusionsOf(policy, mirrored);
+
+/** How the policy or the ring policy differs from what was approved, if either does. */
+export function editOf(rollout: Rollout, held: Held): string | undefined {
+  const { terms, copy, isPolicyOn } = rollout;
+  const [saved, ring] = [liveIn(held, terms.policyId), liveIn(held, copy?.id)];
+  if (!saved) return 'The policy has been deleted.';
+  if (copy && !ring) return 'The ring policy has been deleted, so no ring is in force.';
+  const own = differences(
+    { ...terms.policy, state: isPolicyOn ? ENABLED : REPORT_ONLY },
+    withoutLeased(saved, held.leases),
+  );
+  if (own.length) return `The policy has been edited: ${own.join(', ')}.`;
+  const rings = copy && ring ? differences(copy.policy, lastingCopy(rollout, ring.policy)) : [];
+  return rings.length ? `The ring policy has been edited: ${rings.join(', ')}.` : undefined;
+}
+
+function withSpared(rollout: Rollout, policy: Policy, held: Held, now: number): Policy {
+  return withUsersExcluded(
+    policy,
+    sparedBy(rollout, held, now).filter((id) => rollout.mirrored.includes(id)),
+  );
+}
+
+/** The one write that puts the rings up to this one in force. The last ring is the policy itself. */
+export function stepUp(rollout: Rollout, level: number, held: Held, now: number): Step | undefined {
+  const { terms, copy } = rollout;
+  const [saved, ring] = [liveIn(held, terms.policyId), liveIn(held, copy?.id)];
+  const wanted = withSpared(rollout, ringPolicy(terms, level), held, now);
+  // The ring policy goes first: it is what stays if the last ring is taken back.
+  if (!ring) return createStep(wanted);
+  if (differences(ring.policy, wanted).length) return updateStep(ring, wanted);
+  const isWanted = saved && level >= terms.rings.length && saved.policy.state !== ENABLED;
+  return isWanted ? updateStep(saved, { ...saved.policy, state: ENABLED }) : undefined;
+}
+
+/** The next write that takes a ring back, clears up, or follows a temporary exclusion. Each was part of the approval. */
+export function stepBack(rollout: Rollout, held: Held, now: number): Step | undefined {
+  const { terms, level, copy, ending, isPolicyOn } = rollout;
+  const [saved, ring] = [liveIn(held, terms.policyId), liveIn(held, copy?.id)];
+  if (isPolicyOn && level < terms.rings.length && saved?.policy.state === ENABLED)
+    return updateStep(saved, { ...saved.policy, state: REPORT_ONLY });
+  if (!copy || !ring) return undefined;
+  if (ending ?? level === 0) return deleteStep(ring);
+
+  let wanted = lastingCopy(rollout, ring.policy);
+  // After somebody's edit it is only switched off, since a narrower one would be a state that nobody saw.
+  if (copy.level > level)
+    wanted = differences(copy.policy, wanted).length
+      ? { ...wanted, state: DISABLED }
+      : ringPolicy(terms, level);
+  const step = updateStep(ring, withSpared(rollout, wanted, held, now));
+  return step.after && differences(ring.policy, step.after).length ? step : undefined;
+}

@@ -1,0 +1,56 @@
+// What approvers agree to for a rollout, and the policy that enforces its rings.
+import { normalise } from '../../policy/fields/normalise';
+import { listAt, withValue } from '../../policy/json';
+import { ENABLED, type Policy } from '../../policy/policy';
+import { shorten } from '../../runtime/text/wording';
+
+/** The id of the last ring, which is the policy itself. */
+export const EVERYBODY = 'All';
+
+export interface Ring {
+  /** A group. */
+  id: string;
+  name: string;
+  /** As the card showed it. Absent for the last ring. */
+  members?: number;
+}
+
+export interface Gate {
+  wait: number;
+  minSignIns: number;
+  /** The percentage of sign-ins that the policy may stop for good. */
+  threshold: number;
+}
+
+export interface RolloutTerms extends Gate {
+  policyId: string;
+  /** As it was shown, with no temporary exclusion. */
+  policy: Policy;
+  /** The named locations that it uses, as a step has them. */
+  dependsOn?: Record<string, string>;
+  rings: Ring[];
+  /** The ring that approval puts in force, from 1. One past the last ring finishes the rollout. */
+  from: number;
+  /** It takes up that rollout, as it stood at that turn. `copy` is its ring policy as it was shown. */
+  continues?: { number: number; turn: number; copy: Policy | null };
+}
+
+const INCLUDED = ['includeUsers', 'includeRoles', 'includeGuestsOrExternalUsers'];
+const GROUPS = 'conditions.users.includeGroups';
+
+/** The policy, switched on for the first so many rings. It keeps every exclusion, so it covers nobody whom the policy does not. */
+export function ringPolicy({ policy, rings }: Pick<RolloutTerms, 'policy' | 'rings'>, level: number): Policy {
+  const groups = rings.slice(0, Math.min(level, rings.length - 1)).map(({ id }) => id);
+  const nobody = INCLUDED.reduce((rest, list) => withValue(rest, `conditions.users.${list}`, null), policy);
+  const displayName = `${shorten(policy.displayName, 230)} (rings so far)`;
+  return normalise({ ...withValue(nobody, GROUPS, groups), displayName, state: ENABLED });
+}
+
+/** Entra cannot say "in this group and also covered", so a ring has to lie within the policy by its very terms. */
+export function whyNotARing(policy: Policy, { id, name }: Ring): string | undefined {
+  if (listAt(policy, 'conditions.users.excludeGroups').includes(id))
+    return `The policy excludes ${name}, so that ring would hold nobody.`;
+  if (listAt(policy, 'conditions.users.includeUsers').includes('All') || listAt(policy, GROUPS).includes(id))
+    return undefined;
+  return `The policy includes neither all users nor the group ${name}. Entra cannot limit it to those of ${name} whom it covers, so the ring might enforce it on others.`;
+}
