@@ -3,8 +3,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 
 export type Work<T> = Generator<undefined, T, undefined>;
 
-/** Real milliseconds between two looks at the network. */
-const SLICE = 2;
+/** Real milliseconds between two looks at the network. A reply needs several looks, and waits this long for each. */
+const SLICE = 1;
 
 /** How many people, or the like, are too quickly dealt with to pause between. */
 export const MANY = 200;

@@ -65,6 +65,13 @@ describe('what is not known leads', () => {
     const { text } = await cardFor(await start(onLinux, [1], [60, windows]));
     expect(text).toMatch(/Impact: not known for 1 of 61 sign-ins.*none of the others/);
   });
+
+  test('and a change that only loosens is not said to block none of the others', async () => {
+    const world = await start({ ...onLinux, state: 'enabled' }, [1], [60, windows]);
+    expect((await cardFor(world, 'disable P')).text).toMatch(
+      /for 1 of 61 .*lifted no block or challenge from the others/,
+    );
+  });
 });
 
 test.each([

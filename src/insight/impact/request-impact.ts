@@ -3,7 +3,6 @@ import { amend } from '../../changes/amend';
 import type { Core } from '../../changes/core';
 import type { Account } from '../../graph/directory/people';
 import { isGraphFault } from '../../graph/transport/graph-fault';
-import { servicesBehind } from '../../policy/evaluate/dependencies';
 import {
   blindSpots,
   concernsLegacyClients,
@@ -11,32 +10,21 @@ import {
   isBeyondReplay,
   type Gap,
 } from '../../policy/evaluate/replay/blind-spots';
-import { Replay } from '../../policy/evaluate/replay/replay';
-import type { Scenario } from '../../policy/evaluate/scenario';
-import { whatIf } from '../../policy/evaluate/verdict';
-import { APP_IDS } from '../../policy/fields/well-known';
-import { asText, type JsonObject } from '../../policy/json';
-import type { Policy } from '../../policy/policy';
 import type { ChangeRequest, ImpactLine } from '../../request/request';
 import { markImpact, takeImpact } from '../../request/review/findings';
 import { directionOf } from '../../request/steps/direction';
 import { stepsOf } from '../../request/steps/progress';
 import { explain } from '../../runtime/fault';
-import { someOf } from '../../runtime/text/wording';
+import { inSlices } from '../../runtime/work';
 import { sayBasis, sayGaps, saySummary } from './summary';
 import { replayable, sidesOf, type Replayable } from './sides';
 import { DirectoryReplay, scanSignIns } from './sign-in-scan';
+import { TeamsAccess } from './teams-access';
 import { findUnregistered } from './unregistered';
 
 const DAYS = 7;
 /** Twenty pages, which Graph's limit stretches to forty seconds. */
 const MOST_SIGN_INS = 20_000;
-const TEAMS = APP_IDS['Microsoft Teams Services'];
-/** Signing in to Teams also has to satisfy the policies of these services. */
-const TEAMS_NEEDS = [
-  TEAMS,
-  ...servicesBehind([TEAMS]).flatMap(({ appId, binding }) => (binding === 'early' ? appId : [])),
-];
 
 /**
  * Works out one waiting request's line, for the first time or because the tenant has changed.
@@ -86,16 +74,16 @@ async function replayed(
 ): Promise<ImpactLine> {
   const steps = sides.edits;
   const replay = new DirectoryReplay(core, sides.before, sides.after, sides.locations);
-  const teams = new TeamsAccess(sides, await keyPeople(core, request));
+  const teams = await inSlices(TeamsAccess.of(sides, await keyPeople(core, request)));
   try {
     const sample = await scanSignIns(core, {
       days: DAYS,
       most: MOST_SIGN_INS,
       priority: 'background',
       withLegacyLog: concernsLegacyClients(steps),
-      onPage: (rows) => {
-        teams.add(rows);
-        return replay.add(rows);
+      onPage: async (rows) => {
+        await inSlices(teams.add(rows));
+        await replay.add(rows);
       },
     });
     const impact = replay.result();
@@ -128,59 +116,4 @@ async function keyPeople({ tenant, access }: Core, { requester }: ChangeRequest)
   const found = await Promise.allSettled([tenant.people.getMany([requester.id]), access.approvers()]);
   const people = found.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
   return [...new Map(people.map((person) => [person.id, person])).values()];
-}
-
-/** Whether the people who could undo a change would still reach Teams: by the rules alone, and from where they work. */
-class TeamsAccess {
-  private readonly replays: Map<string, Replay>;
-  private readonly certain: Set<string>;
-
-  constructor(
-    sides: Replayable,
-    private readonly people: readonly Account[],
-  ) {
-    const { locations } = sides;
-    this.replays = new Map(
-      people.map((person) => [person.id, new Replay({ ...sides, personOf: () => person })]),
-    );
-    const isBlocked = (policies: readonly Policy[], person: Account): boolean =>
-      ['browser', 'mobileAppsAndDesktopClients'].some((clientType) => {
-        const scenario: Scenario = {
-          identity: { kind: 'user', person },
-          target: { kind: 'app', appIds: TEAMS_NEEDS },
-          clientType,
-        };
-        return whatIf(policies, locations, scenario).verdict.outcome === 'blocked';
-      });
-    this.certain = new Set(
-      people
-        .filter((person) => isBlocked(sides.after, person) && !isBlocked(sides.before, person))
-        .map(({ id }) => id),
-    );
-  }
-
-  /** Any sign-in from a modern client shows a place and device from which that person could be using Teams. */
-  add(rows: readonly JsonObject[]): void {
-    for (const row of rows) {
-      if (!/^(browser|mobile apps)/i.test(asText(row.clientAppUsed))) continue;
-      this.replays.get(asText(row.userId))?.add(TEAMS_NEEDS.map((resourceId) => ({ ...row, resourceId })));
-    }
-  }
-
-  warnings(requesterId: string): string[] {
-    const label = ({ id, name }: Account): string =>
-      `${name} (${id === requesterId ? 'the requester' : 'an approver'})`;
-    const always = this.people.filter(({ id }) => this.certain.has(id));
-    const sometimes = this.people.filter(
-      ({ id }) => !this.certain.has(id) && this.replays.get(id)?.result().newlyBlocked.signIns,
-    );
-    return [
-      ...(always.length ? [`${someOf(always.map(label), 5)} would lose Teams, and with it this bot.`] : []),
-      ...(sometimes.length
-        ? [
-            `${someOf(sometimes.map(label), 5)} would lose Teams from a place or device that they used recently.`,
-          ]
-        : []),
-    ];
-  }
 }

@@ -41,7 +41,7 @@ export function saySummary(
   if (lead)
     return gaps.length || unregistered || isMuchUnknown(impact)
       ? lead
-      : `${lead} It would have blocked or challenged none of the others.`;
+      : `${lead} It would have ${isLoosening ? 'lifted no block or challenge from' : 'blocked or challenged none of'} the others.`;
 
   // The log counts these people as merely challenged.
   if (unregistered > 0)
