@@ -64,6 +64,14 @@ describe('gaps', () => {
     expect((await world.ask('gaps me')).text).toMatch(/^No gap for Riley Requester/);
   });
 
+  test('offers no fix that would take the exclusion from a break-glass account', async () => {
+    const card = await (await counted(mfaForAll('MFA'))).say(reader, `gaps ${breakGlass1.upn}`);
+    expect(card.text).toContain(
+      `meant to be excluded.\n${breakGlass1.name} can sign in with a password alone`,
+    );
+    expect(card.buttons).toEqual([]);
+  });
+
   test('answers for a group that no policy names', async () => {
     const world = await counted(
       mfaForAll(
@@ -175,6 +183,13 @@ describe('an approval card leads with', () => {
     );
     expect((await effectOf(world, 'enable Block')).text).toMatch(
       /\d+ people could then not sign in at all on Linux\./,
+    );
+  });
+
+  test('who needs more than a password under new MFA, and not that it turns legacy clients away', async () => {
+    const world = await counted(mfaForAll('MFA', { excludeGroups: [SAMPLE.groups.sales] }));
+    expect((await effectOf(world, 'update MFA --remove-exclude-group Sales')).text).toContain(
+      'people in Sales could then no longer sign in with a password alone.',
     );
   });
 

@@ -30,10 +30,15 @@ export function diff(before: Reading, after: Reading, { json }: { json: boolean 
       ...side.locations.map(({ id, name }) => [id, name] as const),
     ]),
   );
-  const found = compare(setOf(before), setOf(after), {
-    names,
-    strengths: [strengthsIn(before), strengthsIn(after)],
-  });
+  const found = compare(
+    setOf(before),
+    setOf(after),
+    {
+      names,
+      strengths: [strengthsIn(before), strengthsIn(after)],
+    },
+    'all',
+  );
   const skipped = [before, after].flatMap(passedOver);
   const unknown = skipped.map(({ source }): Shift => ({
     text: `Not counted, since it was not read: ${source}.`,

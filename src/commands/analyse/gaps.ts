@@ -31,17 +31,21 @@ export const gaps: Command = {
       fail: 'Who can sign in with a password alone',
       unknown: 'It is not known who can sign in with a password alone',
       pass: about
-        ? `${asked ? `No gap for ${asked.name}` : 'No gap'}: every sign-in${asked ? '' : " by today's accounts"} is blocked, or needs a second factor or a managed device`
+        ? `${asked ? `No gap for ${asked.name.replace(/^everybody in /, 'anybody in ')}` : 'No gap'}: every sign-in${asked ? '' : " by today's accounts"} is blocked, or needs a second factor or a managed device`
         : 'No gap was found, but memberships are not known yet',
     };
+    // Their exclusions are what they are for, so no fix is offered.
+    const isBreakGlass = asked?.people.every(({ id }) => facts.breakGlass?.some((each) => each.id === id));
     const { footer, warnings } = mirrorNotes(call.tenant.mirror.latest, call.clock.now());
     return listView({
       title: titles[status],
-      subtitle: asked ? `Asked about: ${asked.name}.` : await sayBreakGlass(facts),
+      subtitle: asked
+        ? `Asked about: ${asked.name}.${isBreakGlass ? ' A break-glass account is meant to be excluded.' : ''}`
+        : await sayBreakGlass(facts),
       warnings: [...problems, ...warnings],
       rows: findings.map(({ text, fix }) => {
         const [, title = text, cause = ''] = /^(.*? with a password alone\.) (.*)$/s.exec(text) ?? [];
-        return { title, details: [cause], buttons: fix ? [fixButton(fix)] : [] };
+        return { title, details: [cause], buttons: fix && !isBreakGlass ? [fixButton(fix)] : [] };
       }),
       footer: `Only policies that are on count. ${basis} ${footer}`,
     });

@@ -3,7 +3,7 @@ import { someOf } from '../../runtime/text/wording';
 import { filterOf, type Work } from '../../runtime/work';
 import { LEGACY_CLIENTS } from '../evaluate/conditions/choices';
 import { MFA_TRUSTED_IPS } from '../evaluate/conditions/places';
-import { ALL, NONE, type Box, type Node, type Point } from './diagram';
+import { ALL, NONE, type Box, type Node, type Point, type Variable } from './diagram';
 import { LEVELS, type Space } from './space';
 
 export interface Case {
@@ -12,6 +12,10 @@ export interface Case {
   box: Box;
   /** The box as a set. */
   signIns: Node;
+  /** With legacy clients too, if its sentence names no client. */
+  onAnyClient: Node;
+  /** The values that were asked about. */
+  asked: Box;
   /** What has to be known before it is certain. */
   dependsOn?: string;
 }
@@ -74,18 +78,25 @@ export class Telling {
     for (const { level } of narrow)
       box.set(level, yield* filterOf(allowed.get(level) ?? [], (value) => fits(level, [value])));
     const said = new Map(narrow.map(({ level }) => [level, box.get(level) ?? []]));
-    const signIns = narrow.reduceRight(
-      (all, variable) =>
-        diagram.and(
-          all,
-          diagram.where(variable, (value) => said.get(variable.level)?.includes(value) === true),
-        ),
-      ALL,
+    const setOf = (some: readonly Variable[]): Node =>
+      some.reduceRight(
+        (all, variable) =>
+          diagram.and(
+            all,
+            diagram.where(variable, (value) => said.get(variable.level)?.includes(value) === true),
+          ),
+        ALL,
+      );
+    const clients = said.get(client?.level ?? -1);
+    const namesClient = client?.values.some(
+      (_, value) => !isLegacy(value) && clients?.includes(value) === false,
     );
     return {
       example,
       box: said,
-      signIns: diagram.and(scope, signIns),
+      signIns: diagram.and(scope, setOf(narrow)),
+      onAnyClient: setOf(namesClient ? narrow : narrow.filter(({ level }) => level !== client?.level)),
+      asked: allowed,
       dependsOn: this.isCertain ? undefined : this.doubtAt(example),
     };
   }
@@ -95,11 +106,11 @@ export class Telling {
     return diagram.at(this.whole, example, LEVELS.doubts) === ALL && diagram.includes(this.whole, signIns);
   }
 
-  /** Returns whether the case is one of this set's, and told something new of it. */
-  take(told: Case): boolean {
+  /** Returns whether the case is one of this set's, and told something new of it. `covered` need not be told again. */
+  take(told: Case, covered = told.signIns): boolean {
     if (!this.holds(told)) return false;
     const before = this.left;
-    this.untold = this.space.diagram.minus(before, told.signIns);
+    this.untold = this.space.diagram.minus(before, covered);
     return this.left !== before;
   }
 

@@ -22,21 +22,34 @@ export interface Comparison {
 
 const CASES_A_SAFEGUARD = 3;
 
+/** `leading` stops at the first certain case each way, which settles the direction. */
+type Depth = 'leading' | 'all';
+
 /** It does not pause, so it is for the command line, or for one policy. */
-export function compare(before: PolicySet, after: PolicySet, knowledge: Knowledge): Comparison {
-  return finish(comparing(before, after, knowledge));
+export function compare(
+  before: PolicySet,
+  after: PolicySet,
+  knowledge: Knowledge,
+  depth?: Depth,
+): Comparison {
+  return finish(comparing(before, after, knowledge, depth));
 }
 
-export function* comparing(before: PolicySet, after: PolicySet, knowledge: Knowledge): Work<Comparison> {
+export function* comparing(
+  before: PolicySet,
+  after: PolicySet,
+  knowledge: Knowledge,
+  depth: Depth = 'leading',
+): Work<Comparison> {
   try {
     const sides = yield* Sides.of(before, after, knowledge);
     const { space, gone, added, old, fresh } = sides;
     const anybody = yield* Anybody.of(space, [...new Set([...gone, ...added, ...old.on, ...fresh.on])]);
     const loosened = [
-      ...(yield* shifts(sides, anybody, 'lost')),
+      ...(yield* shifts(sides, anybody, 'lost', depth)),
       ...sides.unknowns.map((text) => ({ text, certain: false })),
     ];
-    const tightened = yield* shifts(sides, anybody, 'gained');
+    const tightened = yield* shifts(sides, anybody, 'gained', depth);
     return { direction: directionOf(loosened, tightened), loosened, tightened };
   } catch (error) {
     if (!(error instanceof TooLarge)) throw error;
@@ -50,7 +63,7 @@ export function leadingIn({ loosened, tightened }: Comparison): string[] {
 }
 
 /** Each sign-in is told once, by the gravest safeguard that it loses or gains. */
-function* shifts(sides: Sides, anybody: Anybody, way: Way): Work<Shift[]> {
+function* shifts(sides: Sides, anybody: Anybody, way: Way, depth: Depth): Work<Shift[]> {
   const { space } = sides;
   const { diagram } = space;
   const found: Shift[] = [];
@@ -64,7 +77,9 @@ function* shifts(sides: Sides, anybody: Anybody, way: Way): Work<Shift[]> {
       telling.take(next);
       yield;
       const example = space.scenarioAt(next.example, anybody.identityAt(next.example));
-      found.push({ ...(yield* sides.say(anybody.say(next.box), way, safeguard, next, example)), example });
+      const shift = { ...(yield* sides.say(anybody.say(next.box), way, safeguard, next, example)), example };
+      if (shift.certain && depth === 'leading') return [shift];
+      found.push(shift);
     }
     const last = found.at(-1);
     if (last && !telling.isDone) last.text += ' There are more such cases.';

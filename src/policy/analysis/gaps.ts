@@ -18,6 +18,10 @@ export interface Question {
   safeguard: Safeguard;
   /** The sign-ins that it is about. */
   scope: Node;
+  /** Whether a policy is there to give it, and does not just happen to. */
+  isAimed: (policy: Policy) => boolean;
+  /** Legacy clients get a sentence of their own, even for people who get through with any other client. */
+  tellsLegacy?: boolean;
 }
 
 export interface Exclusion {
@@ -56,25 +60,31 @@ export function goingWithout(
 }
 
 export function* gapsIn(question: Question, cohorts: readonly Cohort[], most = MOST_CASES): Work<Gaps> {
-  const { enforced, safeguard } = question;
+  const { enforced, safeguard, tellsLegacy } = question;
   const all: Gap[] = [];
   // Each cohort is told once before any is told more, so that a small one with a wide gap is not crowded out.
   const queue = [...cohorts];
-  for (let cases = 0; cases < MOST_CASES && queue.length > 0;) {
+  for (let cases = 0; cases < Math.min(most, MOST_CASES) && queue.length > 0;) {
     const lead = queue.shift() as Cohort;
     if (lead.telling.isDone) continue;
     const told = yield* lead.telling.next();
     const { isCertain } = lead.telling;
     const sharing = yield* filterOf(
       cohorts,
-      ({ telling }) => telling.isCertain === isCertain && telling.take(told),
+      ({ telling }) =>
+        telling.isCertain === isCertain && telling.take(told, tellsLegacy ? told.signIns : told.onAnyClient),
     );
     all.push(...(yield* byExclusion(question, told, sharing)));
     queue.push(lead);
     cases++;
   }
   const gaps = yield* withoutParts(enforced, all);
-  gaps.sort((a, b) => Number(!b.dependsOn) - Number(!a.dependsOn) || b.people.length - a.people.length);
+  gaps.sort(
+    (a, b) =>
+      Number(!b.dependsOn) - Number(!a.dependsOn) ||
+      b.people.length - a.people.length ||
+      a.how.length - b.how.length,
+  );
   const shown = gaps.slice(0, most);
   for (const gap of shown)
     if (!gap.dependsOn && (yield* enforced.replay(safeguard, gap.example)) !== false)
@@ -86,7 +96,7 @@ export function* gapsIn(question: Question, cohorts: readonly Cohort[], most = M
 
 /** One case, as a gap for each exclusion that lets some of its people through. */
 function* byExclusion(
-  { enforced, safeguard, scope }: Question,
+  { enforced, safeguard, scope, isAimed }: Question,
   told: Case,
   cohorts: readonly Cohort[],
 ): Work<Gap[]> {
@@ -94,8 +104,11 @@ function* byExclusion(
   const catchers = (yield* enforced.reachWithin(safeguard, scope)).filter(
     ({ given }) => space.diagram.at(given, told.example, LEVELS.doubts) === ALL,
   );
-  const exclusionOf = yield* exclusionsIn(catchers.map(({ policy }) => policy));
-  const [{ signIns, dependsOn }, how] = [told, sayHow(space, told.box)];
+  const policies = catchers.map(({ policy }) => policy);
+  const exclusionOf = yield* exclusionsIn([
+    ...new Set([...(yield* filterOf(policies, isAimed)), ...policies]),
+  ]);
+  const [{ signIns, dependsOn }, how] = [told, sayHow(space, told)];
   const gaps = new Map<string, Gap>();
   yield* forEachIn(cohorts, (person, { signIns: whole }) => {
     const exclusion = exclusionOf(person);

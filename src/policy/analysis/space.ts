@@ -1,4 +1,5 @@
 // Every possible sign-in, less who makes it, as the variables of a diagram. The sets are filled by the evaluator's own tests.
+import { someOf } from '../../runtime/text/wording';
 import type { Work } from '../../runtime/work';
 import type { Maybe } from '../coverage';
 import { CHOICES, type Choice } from '../evaluate/conditions/choices';
@@ -185,8 +186,11 @@ export class Space {
 
   private setOf(condition: Condition, policy: Policy, places: Places): Node {
     const { dimension, key, test } = condition;
-    const about = (): string =>
-      `${sayDoubt(condition)} in "${policy.displayName}"${readingOf(policy).unreadable.length ? ', of which a setting cannot be read' : ''}`;
+    const about = (): string => {
+      const paths = readingOf(policy).unreadable.map((setting) => setting.replace(/ .*/s, ''));
+      const what = paths.length ? `what Portcullis cannot read (${someOf(paths, 2)})` : sayDoubt(condition);
+      return `${what} in "${policy.displayName}"`;
+    };
     const over = (variable: Variable): Node => this.table(variable, test, key, about);
     switch (dimension) {
       case 'target':

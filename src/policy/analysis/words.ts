@@ -1,10 +1,12 @@
 // Where and how a case's sign-ins are made, in words.
 import type { Choice } from '../evaluate/conditions/choices';
 import { FLOWS, LOCATION_KEYWORDS, PLATFORMS, wordFor } from '../fields/vocabulary';
+import type { Case } from './cases';
 import type { Box } from './diagram';
 import type { Dimension, Space } from './space';
 import { sayAll, sayNamed } from './values/naming';
 import type { PlaceValue } from './values/places';
+import type { TargetValue } from './values/targets';
 
 const either = (words: readonly string[], noun = 'value'): string => sayAll(words, 5, noun, 'disjunction');
 const both = (words: readonly string[], noun = 'value'): string => sayAll(words, 5, noun);
@@ -28,7 +30,7 @@ const CLIENTS: Partial<Record<string, string>> = {
 const sayPlatform = (value: string): string => wordFor(PLATFORMS, value) ?? 'an unrecognised platform';
 
 /** " to Office 365 on Linux": where and how, in so far as it is narrower than an ordinary sign-in. */
-export function sayHow(space: Space, box: Box): string {
+export function sayHow(space: Space, { box, asked }: Case): string {
   const split = <T>({ level, values }: Dimension<T>): [inside: T[], outside: T[]] => {
     const held = box.get(level);
     return held
@@ -45,8 +47,11 @@ export function sayHow(space: Space, box: Box): string {
         : name !== 'platform' && inside.includes('none');
     return inside.length && !isOrdinary ? SAY[name](inside) : '';
   });
+  const [targets, others] = split(space.target);
+  const isAsked = (target: TargetValue): boolean =>
+    asked.get(space.target.level)?.includes(space.target.values.indexOf(target)) !== false;
   return [
-    sayTargets(...split(space.target)),
+    sayTargets(targets, others, isAsked),
     ...choices,
     sayDevices(...split(space.device)),
     sayPlaces(space, box, split),
@@ -56,7 +61,12 @@ export function sayHow(space: Space, box: Box): string {
     .join('');
 }
 
-function sayTargets(inside: Space['target']['values'], outside: Space['target']['values']): string {
+/** An app that was not asked about is no exception: nothing is known of it. */
+function sayTargets(
+  inside: TargetValue[],
+  outside: TargetValue[],
+  isAsked: (target: TargetValue) => boolean,
+): string {
   if (inside.length === 0) return '';
   const told = (some: typeof inside, others: typeof inside): string[] => [
     ...new Set(
@@ -65,7 +75,7 @@ function sayTargets(inside: Space['target']['values'], outside: Space['target'][
       ),
     ),
   ];
-  const apps = outside.filter(({ target }) => target.kind === 'app');
+  const apps = outside.filter((each) => each.target.kind === 'app' && isAsked(each));
   if (!inside[0]?.words.startsWith('any app')) return `to ${either(told(inside, outside), 'app')}`;
   return apps.length ? `to any app but ${both(told(apps, inside), 'app')}` : '';
 }

@@ -121,6 +121,11 @@ export function fixFor({ id }: CheckedPolicy, remedy: Action | Record<string, st
     : { kind: 'update', policyId: id, options: remedy };
 }
 
+/** Names `other` in a sentence about `subject`. */
+export function sayOther(other: CheckedPolicy, subject: CheckedPolicy): string {
+  return quoted(other) === quoted(subject) ? 'another policy of that name' : quoted(other);
+}
+
 export function quoted({ policy }: CheckedPolicy): string {
   return `"${policy.displayName}"`;
 }

@@ -22,6 +22,7 @@ import {
   HIDDEN_POLICIES,
   marksOf,
   quoted,
+  sayOther,
   type Check,
   type CheckedPolicy,
   type Facts,
@@ -205,7 +206,7 @@ export function manyExclusions(facts: Facts): Work<Outcome> {
 function* repeats(
   facts: Facts,
   keyOf: (entry: CheckedPolicy) => string,
-  flaw: (kept: CheckedPolicy) => Flaw,
+  flaw: (kept: CheckedPolicy, entry: CheckedPolicy) => Flaw,
 ): Work<Outcome> {
   const rank = ({ policy }: CheckedPolicy): number => [REPORT_ONLY, ENABLED].indexOf(policy.state);
   const keys = new Map(yield* mapOf(facts.policies, (entry) => [entry, keyOf(entry)] as const));
@@ -216,7 +217,7 @@ function* repeats(
   }
   return yield* inEach(facts, (entry) => {
     const kept = keepers.get(keys.get(entry));
-    return kept && kept !== entry ? flaw(kept) : undefined;
+    return kept && kept !== entry ? flaw(kept, entry) : undefined;
   });
 }
 
@@ -227,7 +228,7 @@ export function duplicateSettings(facts: Facts): Work<Outcome> {
       const { conditions, grantControls, sessionControls } = asGraphKeeps(policy);
       return contentHash({ conditions, grantControls, sessionControls });
     },
-    (kept) => [`has the same settings as ${quoted(kept)}.`, 'delete'],
+    (kept, entry) => [`has the same settings as ${sayOther(kept, entry)}.`, 'delete'],
   );
 }
 

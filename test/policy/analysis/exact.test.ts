@@ -129,7 +129,8 @@ test('diff has the direction that trying everything gives, and each example is r
       const [before, after] = statesOf(tenant);
       const people = unalike([...before.policies, ...tenant.added], [...EVERYBODY, ...WORKLOADS]);
       const attempts = attemptsOf(people, tenant.kinds);
-      const found = compare(setOf(before), setOf(after), KNOWLEDGE);
+      const found = compare(setOf(before), setOf(after), KNOWLEDGE, 'all');
+      expect(compare(setOf(before), setOf(after), KNOWLEDGE).direction).toBe(found.direction);
       seen.add(found.direction);
       const [loosens, tightens] = (
         [

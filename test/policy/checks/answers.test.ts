@@ -3,7 +3,7 @@ import { ROLE_IDS } from '../../../src/policy/fields/role-ids';
 import { APP_IDS } from '../../../src/policy/fields/well-known';
 import { compare } from '../../../src/policy/analysis/compare';
 import { effectOn } from '../../../src/policy/analysis/shifts/effect';
-import { runChecks } from '../../../src/policy/checks';
+import { findGaps, isWithin, runChecks } from '../../../src/policy/checks';
 import { scenarioFromEvaluateRequest } from '../../../src/policy/evaluate/request-file';
 import { sayIfTrustedIp } from '../../../src/policy/evaluate/trusted-ips';
 import { whatIf } from '../../../src/policy/evaluate/verdict';
@@ -37,6 +37,14 @@ const check = (wanted: string, policies, facts = {}) =>
       ...facts,
     }),
   ).find((result) => result.id === wanted);
+const gapsAmong = (policies, facts) =>
+  finish(
+    findGaps(
+      { policies: policies.map((each, n) => ({ id: `p${n}`, policy: each })), now: 0, names, ...facts },
+      { name: 'everybody', has: ({ isMadeUp }) => !isMadeUp },
+    ),
+  );
+const textsOf = ({ findings }): string[] => findings.map(({ text }) => text);
 const allBut = (parts) => ({ users: { includeUsers: ['All'], ...parts } });
 const only = (group: string) => ({ users: { includeGroups: [group] } });
 const peopleIn = (...sizes: [string[], number][]) => ({
@@ -174,13 +182,109 @@ describe('a check', () => {
     );
   });
 
-  test('says so where an exclusion matters only to legacy clients', () => {
+  test('leaves it to gaps to say that some of the same people can use legacy clients too', () => {
     const legacy = policy(
       { ...allBut({ excludeGroups: [STAFF] }), clientAppTypes: ['exchangeActiveSync', 'other'] },
       BLOCK,
     );
-    expect(check('mfa-all-users', [legacy], peopleIn([[STAFF], 2], [[], 5])).findings[1].text).toMatch(
-      /^2 people .* through a legacy client\. "Sample" excludes the group Staff/,
+    const people = peopleIn([[STAFF], 2], [[], 5]);
+    expect(textsOf(check('mfa-all-users', [legacy], people))).toEqual([
+      'Members and administrators (7 people) can sign in without MFA. No policy that is on stops that.',
+    ]);
+    const gaps = gapsAmong([legacy], people);
+    expect(textsOf(gaps)[1]).toMatch(/^2 people .* through a legacy client .* excludes the group Staff/);
+  });
+
+  test.each([
+    'block-authentication-transfer',
+    'block-device-code',
+    'block-high-risk-users',
+    'managed-device-all-users',
+  ])('%s has one finding where only MFA is asked for, and its extent still has the excluded', (wanted) => {
+    const facts = { ...peopleIn([[STAFF], 2], [[], 5]), locations: [] };
+    const [tight, loose] = [{}, { excludeGroups: [STAFF] }].map((parts) =>
+      check(wanted, [policy(allBut(parts))], facts),
+    );
+    expect(textsOf(loose)).toEqual([
+      expect.stringMatching(/\(7 people\) can .* No policy that is on stops that/),
+    ]);
+    // No legacy client has a flow, so the exclusion opens nothing new there.
+    expect(finish(isWithin(loose.extent, tight.extent))).toBe(/transfer|code/.test(wanted));
+  });
+
+  test('has one finding where only blocks with other aims tell people apart', () => {
+    const onLinux = policy({ ...only(STAFF), platforms: { includePlatforms: ['linux'] } }, BLOCK);
+    expect(textsOf(check('block-high-risk-users', [onLinux], peopleIn([[STAFF], 2], [[], 5])))).toEqual([
+      'Everybody (7 people) can sign in at high user risk. No policy that is on is aimed at that, and others stop only some of it.',
+    ]);
+  });
+
+  test('says for whom a policy that is off would close a gap, and offers it only if that is most of them', () => {
+    const draft = [{ ...policy(only(STAFF)), state: 'disabled' }];
+    const [[few], [most]] = [5, 1].map(
+      (others) => gapsAmong(draft, peopleIn([[STAFF], 2], [[], others])).findings,
+    );
+    expect(few.text).toContain('would stop this for some of them');
+    expect([few.fix.kind, most.fix.kind]).toEqual(['template', 'enable']);
+    expect(textsOf(gapsAmong(draft, peopleIn([[STAFF], 2])))[0]).toContain('would stop this, but it is off');
+  });
+
+  test('names the exclusion of the policy that is aimed at the protection', () => {
+    const spared = allBut({ excludeGroups: [STAFF] });
+    const legacy = {
+      ...policy({ ...spared, clientAppTypes: ['exchangeActiveSync', 'other'] }, BLOCK),
+      displayName: 'Legacy',
+    };
+    const [finding] = check(
+      'block-legacy-auth',
+      [policy(spared), legacy],
+      peopleIn([[STAFF], 2], [[], 5]),
+    ).findings;
+    expect(finding).toMatchObject({
+      text: expect.stringContaining('"Legacy" excludes'),
+      fix: { policyId: 'p1' },
+    });
+  });
+
+  test('also tells of those for whom it is not known, beside those who surely get through', () => {
+    const result = check(
+      'mfa-device-registration',
+      [policy(allBut({ excludeGroups: [STAFF] }))],
+      peopleIn([[STAFF], 2], [[], 5]),
+    );
+    expect(textsOf(result)).toEqual([
+      expect.stringMatching(/^2 people .* can register/),
+      expect.stringMatching(
+        /^5 people .* anyone who is given one of .* may be able to register .* covers user actions/,
+      ),
+    ]);
+  });
+
+  test('makes no exception of an app that it did not ask about', () => {
+    const policies = [policy({ applications: { includeApplications: [id(15)] } }, anyOf('compliantDevice'))];
+    expect(textsOf(check('managed-device-admins', policies))[0]).toContain(
+      `to any app but the app ${id(15)} without`,
+    );
+  });
+
+  test('on files does not pass for administrators if a guest who is one would get through', () => {
+    const guests = {
+      guestOrExternalUserTypes: 'b2bCollaborationGuest',
+      externalTenants: { membershipKind: 'all' },
+    };
+    const members = policy(allBut({ excludeGuestsOrExternalUsers: guests }));
+    expect(check('mfa-admins', [members])).toMatchObject({
+      status: 'unknown',
+      findings: [{ text: expect.stringMatching(/excludes guests\. A guest who holds a role such as \w/) }],
+    });
+    const forGuests = policy({ users: { includeGuestsOrExternalUsers: guests } });
+    expect(check('mfa-admins', [members, forGuests]).status).toBe('pass');
+  });
+
+  test('says once what it cannot read in a policy', () => {
+    const applications = { includeApplications: ['None'], one: 'a', two: 'b' };
+    expect(textsOf(check('mfa-all-users', [policy({ applications })]))[0]).toMatch(
+      /depends on what Portcullis cannot read \(\S+one, \S+two\) in "Sample"\.$/,
     );
   });
 
@@ -199,7 +303,10 @@ describe('a check', () => {
     'fails when %s is excluded',
     (role) => {
       const { status, findings } = check('mfa-admins', [policy(allBut({ excludeRoles: [ROLE_IDS[role]] }))]);
-      expect([status, findings[0].text]).toEqual(['fail', expect.stringMatching(new RegExp(`^${role} can`))]);
+      expect([status, findings[0].text]).toEqual([
+        'fail',
+        expect.stringMatching(new RegExp(`^Anyone who holds the role ${role} can`)),
+      ]);
     },
   );
 

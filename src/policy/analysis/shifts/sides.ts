@@ -5,7 +5,7 @@ import { WORKLOADS } from '../../coverage';
 import type { Scenario } from '../../evaluate/scenario';
 import { unknownValuesIn } from '../../fields/unresolved';
 import { listAt, valueAt } from '../../json';
-import type { Policy } from '../../policy';
+import { blocks, type Policy } from '../../policy';
 import type { Case } from '../cases';
 import { ALL, NONE, type Node } from '../diagram';
 import { Enforced, type Who } from '../enforced';
@@ -118,7 +118,9 @@ export class Sides {
   *shiftable(way: Way): Work<ToldSafeguard[]> {
     const [having] = this.ends(way);
     const changed = way === 'lost' ? this.gone : this.added;
-    const all = way === 'lost' ? this.safeguards : [...new Set([BLOCK, ...this.safeguards])];
+    // Any control turns legacy clients away, which is not what a policy that asks for MFA is about.
+    const leadsWithBlock = way === 'gained' && changed.some(blocks);
+    const all = leadsWithBlock ? [...new Set([BLOCK, ...this.safeguards])] : this.safeguards;
     return yield* filterOf(all, (safeguard) => {
       const { isOpaque, undoneBy } = safeguard;
       if (undoneBy) return this.old.on.some(undoneBy) || this.fresh.on.some(undoneBy);
@@ -140,15 +142,15 @@ export class Sides {
     who: string,
     way: Way,
     safeguard: ToldSafeguard,
-    { box, dependsOn }: Case,
+    told: Case,
     example: Scenario,
   ): Work<{ text: string; certain: boolean }> {
     const [having, lacking] = this.ends(way);
     const agrees =
       (yield* having.replay(safeguard, example)) !== false &&
       (yield* lacking.replay(safeguard, example)) !== true;
-    const doubt = dependsOn ?? (agrees ? undefined : 'something on which what-if disagrees');
-    const does = safeguard[way].replace('{}', () => sayHow(this.space, box));
+    const doubt = told.dependsOn ?? (agrees ? undefined : 'something on which what-if disagrees');
+    const does = safeguard[way].replace('{}', () => sayHow(this.space, told));
     return {
       text: doubt ? `${who} might then ${does}. It depends on ${doubt}.` : `${who} could then ${does}.`,
       certain: !doubt,

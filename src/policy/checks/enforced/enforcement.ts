@@ -1,36 +1,23 @@
 // Judges one protection by what the enabled policies enforce, for everybody and every sign-in that it is about.
 import { groupBy } from '../../../runtime/group-by';
-import { filterOf, MANY, mapOf, type Work } from '../../../runtime/work';
+import { filterOf, MANY, type Work } from '../../../runtime/work';
 import { NONE, TOO_LARGE } from '../../analysis/diagram';
-import { gapsIn, goingWithout, type Gap, type Question } from '../../analysis/gaps';
+import { gapsIn, goingWithout, type Question } from '../../analysis/gaps';
 import { SOMEONE } from '../../analysis/people/anybody';
 import { whoIs, type PeopleClass } from '../../analysis/people/classes';
 import type { Cohort } from '../../analysis/people/cohorts';
 import type { Safeguard } from '../../analysis/safeguards';
-import { toExample } from '../../evaluate/request-file';
 import { listAt } from '../../json';
 import type { Reference } from '../../names';
-import { cannotTell, HIDDEN_POLICIES, type Facts, type Finding, type Outcome } from '../check';
+import { cannotTell, HIDDEN_POLICIES, quoted, type Facts, type Outcome } from '../check';
 import { UNSURE } from '../extent/extent';
 import { openingsOf } from '../extent/openings';
-import { inquire, signInsOf, type Inquiry, type Scope } from './inquiry';
+import { inquire, signInsOf, type Inquiry } from './inquiry';
 import type { Audience, Persona } from './population';
-import { remedyFor, sayExcluded } from './remedy';
-import { sayEntries, sayWho } from './whom';
-
-export interface Protection {
-  /** That of its check. Without one, a failure has no extent. */
-  id?: string;
-  people: Audience;
-  only?: Scope;
-  /** With none, only a block gives it. */
-  safeguard?: Safeguard;
-  /** What a gap lets someone do: "sign in without MFA". `{}` stands for where and how, if that is not at the end. */
-  lets: string;
-  template: string;
-  /** Security defaults give some of it, outside Conditional Access. */
-  inSecurityDefaults?: boolean;
-}
+import { lets, type Protection } from './protection';
+import { aimedAt, sayExcluded } from './remedy';
+import { report } from './report';
+import { sayEntries } from './whom';
 
 export const A_BLOCK: Safeguard = {};
 
@@ -49,36 +36,21 @@ export function enforces(protection: Protection): (facts: Facts) => Work<Outcome
 
 function* judge(inquiry: Inquiry, protection: Protection): Work<Outcome> {
   const { enforced, facts } = inquiry;
-  const { id, people: audience, only = {}, safeguard = A_BLOCK } = protection;
-  const question = { enforced, safeguard, scope: signInsOf(enforced.space, only) };
+  const { id, people: audience, only = {}, safeguard = A_BLOCK, inDetail } = protection;
+  const question = {
+    enforced,
+    safeguard,
+    scope: signInsOf(enforced.space, only),
+    isAimed: aimedAt(enforced, safeguard, only),
+    tellsLegacy: inDetail,
+  };
   const classes = yield* among(yield* inquiry.classes('people'), audience);
   const cohorts = yield* goingWithout(question, classes);
   if (cohorts.length === 0) return yield* judgeExclusions(inquiry, question, protection);
 
-  const { gaps, more } = yield* gapsIn(question, cohorts);
   const everybody = classes.reduce((sum, { people }) => sum + people.length, 0);
-  const certain = gaps.filter(({ dependsOn }) => !dependsOn);
-  const explained = [];
-  for (const gap of certain.length ? certain : gaps)
-    explained.push({ gap, ...(yield* causeOf(gap, inquiry, protection)) });
-  // Gaps that differ only in what goes without saying are one finding.
-  const alike = groupBy(explained, ({ gap, text, fix }) => JSON.stringify([gap.how, text, fix]));
-  const told = yield* mapOf(alike.values(), ([{ gap, text, fix }, ...others]): Finding => {
-    const people = others.length
-      ? [...new Set(gap.people.concat(...others.map((each) => each.gap.people)))]
-      : gap.people;
-    const who = sayWho(people, people.length === everybody ? audience.name : undefined);
-    const real = people.filter(({ isMadeUp }) => !isMadeUp).length;
-    return {
-      text: `${who} ${gap.dependsOn ? 'may be able to' : 'can'} ${lets(protection, gap.how)}.${text}`,
-      fix,
-      ...(real > 0 && { people: real }),
-      example: toExample(gap.example),
-    };
-  });
-  const findings = told.sort((a, b) => (b.people ?? 0) - (a.people ?? 0));
-  if (more) findings.push({ text: 'There are more such gaps. They show once these are closed.' });
-  if (certain.length === 0) return { status: 'unknown', findings };
+  const { isCertain, findings } = yield* report({ facts, question, protection, everybody }, cohorts);
+  if (!isCertain) return { status: 'unknown', findings };
   if (!id) return { status: 'fail', findings };
   const extent = facts.census && facts.locations ? yield* openingsOf(id, question, cohorts) : UNSURE;
   return { status: 'fail', findings, extent };
@@ -99,8 +71,9 @@ function* judgeExclusions(inquiry: Inquiry, question: Question, protection: Prot
   const { names } = inquiry.enforced.space;
   const unknown = (sentences: string[]): Outcome => ({
     status: 'unknown',
-    findings: sentences.map((text) => ({ text: `${text} ${inquiry.facts.ifIntended ?? ''}`.trim() })),
+    findings: sentences.map((text) => ({ text: text.trim() })),
   });
+  const { ifIntended = '' } = inquiry.facts;
   const through = function* (classes: readonly PeopleClass[] = []): Work<Cohort[]> {
     return yield* goingWithout(question, yield* among(classes, protection.people));
   };
@@ -114,11 +87,14 @@ function* judgeExclusions(inquiry: Inquiry, question: Question, protection: Prot
             ({ id }) => id,
           ).values(),
         ].map(([entry]) => entry);
-        const whom = policy
-          ? `${sayExcluded({ policy, entries }, names, 8)} Whoever that is`
-          : 'Whoever is excluded';
         const [{ how }] = theirs;
-        return `${whom} may be able to ${lets(protection, theirs.every((gap) => gap.how === how) ? how : '')}.`;
+        const may = `may be able to ${lets(protection, theirs.every((gap) => gap.how === how) ? how : '')}.`;
+        if (!policy) return `Whoever is excluded ${may} ${ifIntended}`;
+        if (entries.length)
+          return `${sayExcluded({ policy, entries }, names, 8)} Whoever that is ${may} ${ifIntended}`;
+        const [guest]: Persona[] = theirs[0].people;
+        const which = guest?.role ? `holds a role such as ${guest.name}` : `is in another policy's exclusion`;
+        return `${quoted({ policy })} excludes guests. A guest who ${which} ${may}`;
       }),
     );
 
@@ -128,7 +104,7 @@ function* judgeExclusions(inquiry: Inquiry, question: Question, protection: Prot
   if (!person) return { status: 'pass', findings: [] };
   const entries = yield* neededBy(person, question, protection.people);
   return unknown([
-    `Somebody may be able to ${lets(protection, '')} by matching all of these at once: ${sayEntries(entries, names, 8)}.`,
+    `${person.kind === 'member' ? 'Somebody' : 'A guest'} may be able to ${lets(protection, '')} by matching all of these at once: ${sayEntries(entries, names, 8)}. ${ifIntended}`,
   ]);
 }
 
@@ -161,13 +137,4 @@ function* neededBy(
       id,
     })),
   ];
-}
-
-function lets({ lets: words }: Protection, how: string): string {
-  return words.includes('{}') ? words.replace('{}', () => how) : words + how;
-}
-
-function* causeOf(gap: Gap, inquiry: Inquiry, protection: Protection): Work<Finding> {
-  if (gap.dependsOn) return { text: ` It depends on ${gap.dependsOn}.` };
-  return yield* remedyFor(gap, inquiry, protection.safeguard ?? A_BLOCK, protection);
 }

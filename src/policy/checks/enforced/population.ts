@@ -12,6 +12,8 @@ export interface Persona extends Named {
   /** What it was made up for. */
   group?: string;
   role?: string;
+  /** Nobody holds that role now. */
+  isVacant?: boolean;
   /** Made up for CISA's list of roles, though neither Microsoft's gallery nor a policy has the role. */
   isOnlyPrivileged?: boolean;
 }
@@ -88,7 +90,9 @@ export function* peopleIn(facts: Facts): Work<Persona[]> {
   const listed = (...lists: string[]): string[] =>
     [
       ...new Set(
-        policies.flatMap(({ policy }) => lists.flatMap((list) => objectsAt(policy, `conditions.users.${list}`))),
+        policies.flatMap(({ policy }) =>
+          lists.flatMap((list) => objectsAt(policy, `conditions.users.${list}`)),
+        ),
       ),
     ].filter((id) => !declared.has(id) && !isUnknown(id));
   const asked = new Set([...GALLERY_ROLES, ...listed('includeRoles', 'excludeRoles')]);
@@ -130,6 +134,6 @@ export function* peopleIn(facts: Facts): Work<Persona[]> {
   const held = new Set((yield* mapOf(holders, ({ memberOf }) => [...(memberOf ?? [])], MANY)).flat());
   const next = roles
     .filter((id) => !held.has(id))
-    .map((id) => holderOf(id, `the next ${sayNamed('role', id, names)}`, groups));
+    .map((id) => ({ ...holderOf(id, sayNamed('role', id, names), groups), isVacant: true }));
   return people.concat(next, fromEachTenant(people.every(isMember) ? EACH_GUEST : VISITORS));
 }

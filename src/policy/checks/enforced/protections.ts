@@ -5,8 +5,9 @@ import { CHOICES, LEGACY_CLIENTS } from '../../evaluate/conditions/choices';
 import { MANAGED_DEVICE, PHISHING_RESISTANT } from '../../evaluate/demands';
 import { APP_IDS } from '../../fields/well-known';
 import type { About, Check } from '../check';
-import { enforces, type Protection } from './enforcement';
+import { enforces } from './enforcement';
 import { ADMINS, EVERY_ACCOUNT, EVERYONE, GUESTS, PRIVILEGED, REGISTRANTS, STAFF } from './population';
+import type { Protection } from './protection';
 
 /** Every way through the policies takes one of these controls. */
 const demanding = (...demand: string[]): Safeguard => ({ demand });
@@ -16,7 +17,7 @@ const managedDevice = demanding(...MANAGED_DEVICE);
 const phishingResistant = demanding(PHISHING_RESISTANT);
 const limitsSession: Safeguard = { givenBy: (policy) => hoursBetweenSignIns(policy) <= 24 };
 
-/** No legacy client can register anything. */
+/** No legacy client can register anything, show a device code or take over a session. */
 const MODERN = {
   choices: { clientType: CHOICES.clientType.filter((type) => !LEGACY_CLIENTS.includes(type)) },
 };
@@ -29,6 +30,7 @@ export const PASSWORD_ALONE: Protection = {
   safeguard: MORE_THAN_A_PASSWORD,
   lets: MORE_THAN_A_PASSWORD.lost,
   template: 'mfa-all-users',
+  inDetail: true,
   inSecurityDefaults: true,
 };
 
@@ -60,7 +62,7 @@ const ENTRIES: Entry[] = [
   {
     id: 'block-device-code', severity: 'high', title: 'Device code flow is blocked', source: 'CISA MS.AAD.3.9',
     why: "Someone tricked into typing an attacker's code hands over a session, MFA included.",
-    people: EVERYONE, only: { choices: { flow: ['deviceCodeFlow'] } }, lets: 'sign in by device code',
+    people: EVERYONE, only: { choices: { ...MODERN.choices, flow: ['deviceCodeFlow'] } }, lets: 'sign in by device code',
   },
   {
     id: 'mfa-azure-management', severity: 'high', title: 'Azure management needs MFA',
@@ -151,7 +153,7 @@ const ENTRIES: Entry[] = [
   {
     id: 'block-authentication-transfer', severity: 'low', title: 'Authentication transfer is blocked',
     why: 'It moves a signed-in session to another device, which may be one you do not manage.',
-    people: EVERYONE, only: { choices: { flow: ['authenticationTransfer'] } }, lets: 'sign in{} by transferring a session from another device',
+    people: EVERYONE, only: { choices: { ...MODERN.choices, flow: ['authenticationTransfer'] } }, lets: 'sign in{} by transferring a session from another device',
   },
   {
     id: 'block-unknown-platforms', severity: 'low', title: 'Unknown platforms are blocked',

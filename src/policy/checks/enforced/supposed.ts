@@ -5,7 +5,7 @@ import { SOMEONE } from '../../analysis/people/anybody';
 import { readingOf } from '../../analysis/reading';
 import { mayBeOn } from '../../evaluate/demands';
 import { objectsAt } from '../../fields/unresolved';
-import { listAt } from '../../json';
+import { listAt, valueAt } from '../../json';
 import type { Policy } from '../../policy';
 import type { Facts } from '../check';
 import { declaredIn, peopleIn, ROLES, SYNC_ROLES, type Persona } from './population';
@@ -48,9 +48,22 @@ function leaving(person: Persona, exits: readonly Exits[]): Persona[] {
   ];
 }
 
+/** A guest can hold a role, and a policy on that role may exclude guests. */
+function* guestsInRoles(facts: Facts, exits: readonly Exits[]): Work<Persona[]> {
+  const excludesGuests = ({ policy }: Exits): boolean =>
+    valueAt(policy, 'conditions.users.excludeGuestsOrExternalUsers') !== undefined ||
+    listAt(policy, 'conditions.users.excludeUsers').includes('GuestsOrExternalUsers');
+  const people = exits.some(excludesGuests) ? yield* peopleIn(facts) : [];
+  const guests = people.filter(({ kind }) => kind !== 'member');
+  return people
+    .filter(({ role }) => role && !SYNC_ROLES.has(role))
+    .flatMap((holder) => guests.map(({ kind, homeTenantId }) => ({ ...holder, kind, homeTenantId })));
+}
+
 /** Each person in each exclusion, as far as the limit goes. */
 export function* eachExclusion(facts: Facts): Work<Persona[]> {
-  const [exits, found] = [yield* exitsIn(facts), [] as Persona[]];
+  const exits = yield* exitsIn(facts);
+  const found = yield* guestsInRoles(facts, exits);
   for (const person of exits.length ? yield* peopleIn(facts) : []) {
     yield;
     if (found.push(...leaving(person, exits)) > MOST_PEOPLE) break;
@@ -88,7 +101,7 @@ export function* everyCombination(facts: Facts): Work<Persona[] | undefined> {
     const own = [...(person.memberOf ?? [])].sort();
     found.set([person.id, person.kind, person.homeTenantId, person.isOnlyPrivileged, ...own].join(), person);
   };
-  yield* mapOf(yield* peopleIn(facts), add);
+  yield* mapOf([...(yield* peopleIn(facts)), ...(yield* guestsInRoles(facts, all))], add);
   const people: Persona[] = [];
   for (const person of found.values()) {
     if (found.size > MOST_PEOPLE) return undefined;

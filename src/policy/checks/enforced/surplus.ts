@@ -16,6 +16,7 @@ import {
   HIDDEN_POLICIES,
   marksOf,
   quoted,
+  sayOther,
   type Facts,
   type Marked,
   type Outcome,
@@ -124,12 +125,15 @@ export function redundantPolicies(facts: Facts): Work<Outcome> {
       // A policy that does nothing at all is for other checks.
       if (!(yield* holdsForAll(trial, whos, others)) || (yield* holdsForAll(trial, whos, new Set())))
         continue;
+      // Somebody in another policy's exclusion is the usual reason to keep one, and is far cheaper to try than anybody.
+      const excluded = ((yield* inquiry.classes('singly')) ?? []).map(({ who }) => who);
+      if (!(yield* holdsForAll(trial, excluded, others))) continue;
       const always = yield* whoeverIsInTheGroups(trial, others);
       const named = always ?? (facts.census && (yield* standIns(trial, whos, others)));
       if (!named) continue;
       staying.delete(policy);
       const list = listOf(
-        named.map((other) => quoted({ policy: other })),
+        named.map((other) => sayOther({ policy: other }, entry)),
         4,
       );
       findings.push({

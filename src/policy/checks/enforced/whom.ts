@@ -16,7 +16,7 @@ export function sayWho(people: readonly Persona[], all?: string): string {
     people.filter(({ isMadeUp }) => isMadeUp),
   ];
   const heads = count(real.length, 'person', 'people');
-  if (all) return capitalised(real.length ? `${all} (${heads})` : all);
+  if (all && all !== real[0]?.name) return capitalised(real.length ? `${all} (${heads})` : all);
   const first = real.slice(0, 3).map(({ name }) => name);
   const rest = real.length > 3 ? ` and ${(real.length - 3).toLocaleString('en')} more` : '';
   const counted = real.length > 1 ? [`${heads} (${someOf(first, 3)}${rest})`] : first;
@@ -39,9 +39,14 @@ function sayPersonas(personas: readonly Persona[]): string[] {
     const names = some.flatMap(({ name, kind }) => (sort === 'partner' && kinds.has(kind) ? [] : name));
     const [first = ''] = names;
     if (sort === 'guest') return some.length === EACH_GUEST.length ? 'all guests' : names;
+    if (sort === 'role') {
+      const roles =
+        names.length > 2
+          ? `one of ${count(names.length, 'role')} (such as ${first})`
+          : `the role ${listOf(names, 2, 'disjunction')}`;
+      return `anyone who ${some[0].isVacant ? 'is given' : 'holds'} ${roles}`;
+    }
     if (names.length <= 2) return names;
-    if (sort === 'role')
-      return `anyone who holds one of ${count(names.length, 'role')} (such as ${first.replace(/^the next /, '')})`;
     if (sort === 'group')
       return `members of ${count(names.length, 'group')} (such as ${first.replace(/^members of /, '')})`;
     return `${sort === 'user' ? count(names.length, 'user') : 'guests from named tenants'} (such as ${first})`;
