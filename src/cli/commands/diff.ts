@@ -12,6 +12,9 @@ const VERDICTS: Record<Comparison['direction'], string> = {
   unknown: 'It is not known what this does.',
 };
 
+/** More than the bot allows itself, since nothing else needs this process's memory. */
+const MOST_NODES = 1_500_000;
+
 export function diff(before: Reading, after: Reading, { json }: { json: boolean }, out: Output): number {
   // A side with no policies at all is the first pull request, or the last.
   const unread = [before, after].filter(
@@ -36,6 +39,7 @@ export function diff(before: Reading, after: Reading, { json }: { json: boolean 
     {
       names,
       strengths: [strengthsIn(before), strengthsIn(after)],
+      mostNodes: MOST_NODES,
     },
     'all',
   );

@@ -41,20 +41,36 @@ export function* comparing(
   knowledge: Knowledge,
   depth: Depth = 'leading',
 ): Work<Comparison> {
+  const [lost, gained]: [Shift[], Shift[]] = [[], []];
   try {
     const sides = yield* Sides.of(before, after, knowledge);
     const { space, gone, added, old, fresh } = sides;
     const anybody = yield* Anybody.of(space, [...new Set([...gone, ...added, ...old.on, ...fresh.on])]);
-    const loosened = [
-      ...(yield* shifts(sides, anybody, 'lost', depth)),
-      ...sides.unknowns.map((text) => ({ text, certain: false })),
-    ];
-    const tightened = yield* shifts(sides, anybody, 'gained', depth);
+    yield* findShifts(sides, anybody, 'lost', depth, lost);
+    yield* findShifts(sides, anybody, 'gained', depth, gained);
+    const loosened = [...worthTelling(lost), ...sides.unknowns.map((text) => ({ text, certain: false }))];
+    const tightened = worthTelling(gained);
     return { direction: directionOf(loosened, tightened), loosened, tightened };
   } catch (error) {
     if (!(error instanceof TooLarge)) throw error;
-    return { direction: 'unknown', loosened: [{ text: TOO_LARGE, certain: false }], tightened: [] };
+    // A loosening that was found before the limit still stands, but what else happens is not known.
+    const [sure, rest] = [lost.filter(({ certain }) => certain), { text: TOO_LARGE, certain: false }];
+    return {
+      direction: 'unknown',
+      loosened: [...worthTelling(sure), rest],
+      tightened: sure.length ? [rest] : [],
+    };
   }
+}
+
+const membershipsIn = ({ example }: Shift): number =>
+  example?.identity.kind === 'user' ? (example.identity.person.memberOf?.size ?? 0) : 0;
+
+/** What is only possible would bury what is certain, and so would what takes a rare combination of groups. */
+function worthTelling(found: readonly Shift[]): Shift[] {
+  const sure = found.filter(({ certain }) => certain);
+  const rarity = (shift: Shift): number => Math.max(1, membershipsIn(shift));
+  return sure.length ? sure.sort((a, b) => rarity(a) - rarity(b)) : found.slice(0, CASES_A_SAFEGUARD);
 }
 
 /** The gravest loss and the gravest gain. */
@@ -63,10 +79,9 @@ export function leadingIn({ loosened, tightened }: Comparison): string[] {
 }
 
 /** Each sign-in is told once, by the gravest safeguard that it loses or gains. */
-function* shifts(sides: Sides, anybody: Anybody, way: Way, depth: Depth): Work<Shift[]> {
+function* findShifts(sides: Sides, anybody: Anybody, way: Way, depth: Depth, found: Shift[]): Work<void> {
   const { space } = sides;
   const { diagram } = space;
-  const found: Shift[] = [];
   let untold = yield* sides.moved(way, anybody.who);
   for (const safeguard of yield* sides.shiftable(way)) {
     const signIns = yield* sides.shift(way, safeguard, anybody.who, untold);
@@ -78,17 +93,13 @@ function* shifts(sides: Sides, anybody: Anybody, way: Way, depth: Depth): Work<S
       yield;
       const example = space.scenarioAt(next.example, anybody.identityAt(next.example));
       const shift = { ...(yield* sides.say(anybody.say(next.box), way, safeguard, next, example)), example };
-      if (shift.certain && depth === 'leading') return [shift];
       found.push(shift);
+      if (shift.certain && depth === 'leading') return;
     }
     const last = found.at(-1);
     if (last && !telling.isDone) last.text += ' There are more such cases.';
     if (telling.isCertain) untold = diagram.minus(untold, diagram.settle(signIns, LEVELS.doubts, 'every'));
   }
-  // Once something is certain, what is only possible would bury it.
-  return found.some(({ certain }) => certain)
-    ? found.filter(({ certain }) => certain)
-    : found.slice(0, CASES_A_SAFEGUARD);
 }
 
 function directionOf(loosened: readonly Shift[], tightened: readonly Shift[]): Comparison['direction'] {

@@ -420,6 +420,29 @@ describe('a comparison', () => {
   ];
   const ann = [{ id: id(9), name: 'Ann', kind: 'member', memberOf: new Set<string>() }];
 
+  describe('of dropping a strength, beside MFA that excludes a group', () => {
+    const kept = [policy(allBut({ excludeGroups: [RESCUE] }))];
+    const [before, after] = [
+      [...kept, policy(only(ADMINS), strength('00000000-0000-0000-0000-000000000004'))],
+      kept,
+    ].map((policies) => ({ policies, locations: [] }));
+
+    test('leads with what happens to people in one group', () => {
+      expect(compare(before, after, plain, 'all').loosened.map(({ text }) => text)).toEqual([
+        expect.stringMatching(/in Admins .*without meeting "Phishing-resistant MFA"/),
+        expect.stringMatching(/in Admins and in Rescue .*with a password alone/),
+      ]);
+    });
+
+    test('keeps a loosening that it found before its limit, and claims no direction', () => {
+      const cut = Array.from({ length: 150 }, (_, mostNodes) =>
+        compare(before, after, { ...plain, mostNodes }, 'all'),
+      ).filter(({ loosened }) => loosened.some(({ certain }) => !certain));
+      expect(new Set(cut.map(({ direction }) => direction))).toEqual(new Set(['unknown']));
+      expect(cut.at(-1).loosened[0].certain).toBe(true);
+    });
+  });
+
   test('sees a country added to a location that goes by GPS', () => {
     const home = (...countriesAndRegions: string[]) => [
       toNamedLocation({ id: id(5), countriesAndRegions, countryLookupMethod: 'authenticatorAppGps' }),
