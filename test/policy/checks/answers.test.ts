@@ -443,6 +443,16 @@ describe('a comparison', () => {
     });
   });
 
+  test('tells at once of all the roles that the policies treat alike', () => {
+    const policies = [policy({ users: { includeRoles: Object.values(ROLE_IDS).slice(0, 14) } })];
+    const { loosened } = compare({ policies, locations: [] }, { policies: [], locations: [] }, plain, 'all');
+    expect(loosened.map(({ text }) => text)).toEqual([
+      expect.stringMatching(
+        /^People holding .* or 12 other roles could then sign in with a password alone\.$/,
+      ),
+    ]);
+  });
+
   test('sees a country added to a location that goes by GPS', () => {
     const home = (...countriesAndRegions: string[]) => [
       toNamedLocation({ id: id(5), countriesAndRegions, countryLookupMethod: 'authenticatorAppGps' }),

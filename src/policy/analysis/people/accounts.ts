@@ -17,8 +17,8 @@ interface Selection {
   accounts: Account[];
   /** The accounts that are not among them. */
   others: Account[];
-  /** The groups and roles that they have to be in, and to be out of. */
-  inside: Reference[];
+  /** They have to be in one of each of these lists of groups or roles, and in none of those outside. */
+  inside: Reference[][];
   outside: Reference[];
 }
 
@@ -33,7 +33,10 @@ export function sayAccounts({ accounts, others, inside, outside }: Selection, na
   };
   const kinds = [...new Set(accounts.filter(({ ids }) => ids.length === 0).map(kindOf))];
   const who = kinds.length ? listOf(sayKinds(kinds, others), 8) : sayAll(namesOf(accounts), 3, 'account');
-  const where = inside.map((each) => (each.kind === 'role' ? `holding ${say(each)}` : `in ${say(each)}`));
+  const where = inside.map((some) => {
+    const kind = some[0]?.kind ?? 'group';
+    return `${kind === 'role' ? 'holding' : 'in'} ${sayAll(some.map(say), 3, kind, 'disjunction')}`;
+  });
   const text = [
     kinds.length ? who.charAt(0).toUpperCase() + who.slice(1) : who.replace(/^the /, 'The '),
     where.join(' and '),

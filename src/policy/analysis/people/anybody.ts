@@ -43,7 +43,8 @@ function* alike(
 
 export class Anybody {
   private readonly groups = new Map<string, number>();
-  private readonly roles: ReadonlySet<string>;
+  /** By level, from the first after that of the accounts. */
+  private readonly memberships: Reference[][] = [];
   private readonly known = new Map<Policy, Node>();
 
   static *of(space: Space, policies: readonly Policy[]): Work<Anybody> {
@@ -75,20 +76,39 @@ export class Anybody {
       ids,
       identity: { kind: 'workload', servicePrincipalId: ids[0] ?? SOME_WORKLOAD },
     }));
-    return new Anybody(space, [...users.flat(), ...workloads], policies);
+    const memberships: Reference[][] = [];
+    for (const [list, kind] of [
+      ['Groups', 'group'],
+      ['Roles', 'role'],
+    ] as const) {
+      const [, ...sets] = yield* alike(policies, (side) => `conditions.users.${side}${list}`, {});
+      memberships.push(...sets.map((ids) => ids.map((id) => ({ kind, id }))));
+    }
+    return new Anybody(space, [...users.flat(), ...workloads], memberships, policies);
   }
 
+  /** Groups, or roles, that are in the same lists share a variable: whether somebody is in any of them. */
   private constructor(
     private readonly space: Space,
     private readonly accounts: readonly Account[],
+    memberships: readonly Reference[][],
     policies: readonly Policy[],
   ) {
-    // Each policy's groups side by side keep the diagram small.
-    for (const id of policies.flatMap((policy) => SIDES.flatMap((side) => groupsIn(policy, side))))
-      if (!this.groups.has(id)) this.groups.set(id, LEVELS.people + 1 + this.groups.size);
-    this.roles = new Set(
-      policies.flatMap((policy) => SIDES.flatMap((side) => listAt(policy, `conditions.users.${side}Roles`))),
+    const sets = groupBy(
+      memberships.flatMap((set) => set.map(({ id }) => ({ id, set }))),
+      ({ id }) => id,
     );
+    // An id that is both a group and a role is in more lists than either of its sets says.
+    const isAlone = (id: string): boolean => sets.get(id)?.length !== 1;
+    // Each policy's groups side by side keep the diagram small.
+    for (const id of policies.flatMap((policy) => SIDES.flatMap((side) => groupsIn(policy, side)))) {
+      if (this.groups.has(id)) continue;
+      const set = (sets.get(id)?.[0].set ?? []).filter((each) =>
+        isAlone(id) ? each.id === id : !isAlone(each.id),
+      );
+      const level = LEVELS.people + this.memberships.push(set);
+      for (const each of set) this.groups.set(each.id, level);
+    }
   }
 
   /** A policy asks only whether somebody is in any group that it includes, and in any that it excludes. */
@@ -133,20 +153,18 @@ export class Anybody {
     const { identity } = this.accounts[point.get(LEVELS.people) ?? 0] as Account;
     return withGroups(
       identity,
-      [...this.groups].filter(([, level]) => point.get(level)).map(([id]) => id),
+      this.memberships.flatMap(([first], at) => (first && point.get(LEVELS.people + 1 + at) ? first.id : [])),
     );
   }
 
   /** "Guests in Sales (except those in Finance)". */
   say(box: Box): string {
-    const groups = (value: number): Reference[] =>
-      [...this.groups].flatMap(([id, level]) =>
-        box.get(level)?.[0] === value ? { id, kind: this.roles.has(id) ? 'role' : 'group' } : [],
-      );
+    const groups = (value: number): Reference[][] =>
+      this.memberships.filter((_, at) => box.get(LEVELS.people + 1 + at)?.[0] === value);
     const held = new Set(box.get(LEVELS.people) ?? this.accounts.keys());
     const among = (isHeld: boolean): Account[] => this.accounts.filter((_, at) => held.has(at) === isHeld);
     return sayAccounts(
-      { accounts: among(true), others: among(false), inside: groups(1), outside: groups(0) },
+      { accounts: among(true), others: among(false), inside: groups(1), outside: groups(0).flat() },
       this.space.names,
     );
   }
