@@ -186,7 +186,7 @@ export interface Progress {
   /** When an approved request may start. */
   startAt?: number;
   /** What it does to the whole tenant, and the state of the tenant that this was worked out for. */
-  effect?: { sentences: string[]; of: string };
+  effect?: { sentences: string[]; of: string; isNone?: boolean };
   /** Who ended it, and why. */
   ending?: { at: number; by?: Actor; note?: string };
   /** The approval rules, where they have become stricter than the plan's. */

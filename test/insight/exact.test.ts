@@ -237,3 +237,41 @@ test('a harmless edit that keeps an earlier change also tells the effect of that
   const card = await effectOf(world, 'update MFA --exclude-app Office365');
   expect(card.text).toMatch(/Together with request #1: .*password alone/);
 });
+
+describe('"no effect" rests on the other policies', () => {
+  const twins = () => counted(mfaForAll('MFA'), mfaForAll('Twin'));
+
+  test.each([[['disable Twin', 'enable Twin --confirm-within 1h']], [['delete Twin --at "in 2h"']]])(
+    'and is not said when the bot is set to take them away (%j)',
+    async (earlier) => {
+      const world = await twins();
+      for (const text of earlier) await world.change(text);
+      expect((await effectOf(world, 'disable MFA')).text).toMatch(
+        /will have one after the rollback or scheduled change of request #\d: .*password alone/,
+      );
+    },
+  );
+
+  test('and its approval does not outlast them', async () => {
+    const world = await twins();
+    const [first, second] = [await effectOf(world, 'disable Twin'), await effectOf(world, 'disable MFA')];
+    expect(second.text).toContain('No effect');
+    await world.click(approver, first, 'Approve');
+    await world.click(approver, second, 'Approve');
+    await world.settle();
+    await world.run('effect');
+    await world.pass(5 * MINUTE);
+    expect(second.text).toMatch(/Waiting for approval[^]*password alone[^]*now has one/);
+    expect(world.policy('MFA').state).toBe('enabled');
+  });
+});
+
+test.each([
+  ['--add-country KP', /could then sign in.* from North Korea/],
+  ['--remove-country GB', /could then not sign in.* from United Kingdom/],
+])('the effect of a location with %s names that country', async (option, sentence) => {
+  const world = await startWorld({
+    prepare: (tenant) => tenant.editPolicy(SAMPLE.policies.blockCountries, { state: 'enabled' }),
+  });
+  expect((await effectOf(world, `location update Operating ${option}`)).text).toMatch(sentence);
+});

@@ -24,10 +24,12 @@ export function textOf(card: any): string {
 }
 
 export function actionsOf(card: any): any[] {
-  return nodesIn(card).filter(({ type, data }) => type === 'Action.Execute' || data?.msteams);
+  return nodesIn(card)
+    .filter(({ type, data }) => type === 'Action.Execute' || data?.msteams)
+    .map((action) => ({ ...action, title: wordsOn(action.title) }));
 }
 
-export const buttonsOf = (card: any): string[] => actionsOf(card).map(({ title }) => wordsOn(title));
+export const buttonsOf = (card: any): string[] => actionsOf(card).map(({ title }) => title);
 
 /** What some client would draw wrongly or leave out. */
 function misdrawn(node: any): string[] {

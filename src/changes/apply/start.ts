@@ -41,7 +41,7 @@ export async function startOrExpire(core: Core, due: ChangeRequest, guard: Guard
     const { request } = ledger;
     actOn(ledger, findings, core.rules);
     if (request.status !== 'approved') return;
-    if (awaitsImpact(request))
+    if (awaitsImpact(request, findings.enforced))
       return delaySteps(
         ledger,
         [...plan.steps.keys()],

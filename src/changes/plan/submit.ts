@@ -14,6 +14,7 @@ import { directionOf } from '../../request/steps/direction';
 import { freshProgress } from '../../request/steps/progress';
 import { explain } from '../../runtime/fault';
 import { Refusal } from '../../runtime/refusal';
+import { inSlices, mapOf } from '../../runtime/work';
 import { storeNotes } from '../amend';
 import type { Caller, Core } from '../core';
 import { Guard } from '../guard';
@@ -50,6 +51,8 @@ export async function submit(core: Core, proposal: Proposal, terms: Terms): Prom
     );
   }
 
+  // Each step's direction is remembered, and fifty at once would hold up other people's turns.
+  await inSlices(mapOf(plan.steps, (step) => directionOf([step])));
   const names = await namesIn(core, plan.steps);
   const createdAt = clock.now();
   const expiresAt = expiryOf(plan, createdAt, core.rules);

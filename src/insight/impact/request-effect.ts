@@ -5,13 +5,14 @@ import type { Headcount } from '../../graph/directory/census';
 import type { Snapshot } from '../../graph/mirror/snapshot';
 import { comparing, leadingIn } from '../../policy/analysis/compare';
 import type { Named } from '../../policy/analysis/people/classes';
-import { effectOn } from '../../policy/analysis/shifts/effect';
+import { effectOn, saysNoEffect } from '../../policy/analysis/shifts/effect';
 import { isPolicy } from '../../policy/content';
 import { referencesIn } from '../../policy/fields/contents';
 import { same } from '../../policy/json';
 import type { Reference } from '../../policy/names';
-import { objectFor, sayRequests } from '../../request/probation/probation';
+import { objectFor, sayRequests, stepBetween, lastWritten, headOf } from '../../request/probation/probation';
 import type { ChangeRequest, Plan, Step } from '../../request/request';
+import { takeEffect } from '../../request/review/findings';
 import { inSlices, MANY, mapOf, type Work } from '../../runtime/work';
 import { isCounted, strengthsOf } from '../facts';
 import { sidesOf } from './sides';
@@ -29,30 +30,30 @@ interface Basis {
 
 /** Returns the job. It works an effect out again only when the request, the tenant or a membership has changed. */
 export function keepingEffects(core: Core): () => Promise<boolean> {
-  let seen: { lastNumber?: number; snapshot?: Snapshot; census?: Headcount } = {};
+  let seen: { open?: string; snapshot?: Snapshot; census?: Headcount } = {};
   let people: readonly Named[] | undefined;
   let bases = new Map<number, Basis>();
   return async () => {
     const { store, tenant, log } = core;
-    const lastNumber = await store.requests.lastNumber();
+    const open = await store.requests.openStatuses();
     const [snapshot, census] = [tenant.mirror.latest, tenant.census.latest];
     const { enforced: of, status } = snapshot;
-    const isAsSeen = lastNumber === seen.lastNumber && snapshot === seen.snapshot && census === seen.census;
+    const isAsSeen = open === seen.open && snapshot === seen.snapshot && census === seen.census;
     if (status.refreshedAt === undefined || isAsSeen) return false;
     // The older list is kept if it will do, since its people are already sorted into classes.
     if (census !== seen.census && !(people && census && (await inSlices(areAlike(people, census.people)))))
       people = census?.people;
-    const state = JSON.stringify([of, status.incomplete, status.catalog.strength]);
-    const waiting = (await store.requests.withStatus(['pending', 'approved'])).filter(
-      ({ progress }) => progress.impact,
-    );
+    const unstarted = await store.requests.withStatus(['pending', 'approved']);
+    const waiting = unstarted.filter(({ progress }) => progress.impact);
     const next = new Map<number, Basis>();
     const references = waiting.length
       ? await inSlices(mapOf(snapshot.policies, ({ policy }) => referencesIn(policy)))
       : [];
     for (const request of waiting) {
       const { number, digest, progress, plan } = request;
-      const own = [...plan.steps, ...settledBy(plan)]
+      const coming = comingBeside(request, unstarted, snapshot);
+      const state = JSON.stringify([of, status.incomplete, status.catalog.strength, coming.numbers]);
+      const own = [...plan.steps, ...settledBy(plan), ...coming.steps]
         .flatMap(({ before, after }) => [before, after])
         .filter(isPolicy);
       const named = [...references, ...(await inSlices(mapOf(own, referencesIn)))].flat();
@@ -61,16 +62,22 @@ export function keepingEffects(core: Core): () => Promise<boolean> {
       const last = bases.get(number);
       if (progress.effect && last?.digest === digest && last.tenant === state && last.people === basis.people)
         continue;
-      const sentences = await effectsOf(core, snapshot, request, named, basis.people).catch(
-        (error: unknown) => {
-          log.error({ err: error, request: number }, 'Working out the effect failed');
-          return ['Its effect on the whole tenant could not be worked out.'];
-        },
-      );
-      if (!same(progress.effect, { sentences, of }))
-        await amend(core, number, (ledger) => (ledger.request.progress.effect = { sentences, of }));
+      const { sentences, isNone } = await effectsOf(
+        core,
+        snapshot,
+        request,
+        coming,
+        named,
+        basis.people,
+      ).catch((error: unknown) => {
+        log.error({ err: error, request: number }, 'Working out the effect failed');
+        return { sentences: ['Its effect on the whole tenant could not be worked out.'], isNone: false };
+      });
+      const effect = { sentences, of, isNone };
+      if (!same(progress.effect, effect))
+        await amend(core, number, (ledger) => takeEffect(ledger, effect, core.rules));
     }
-    [seen, bases] = [{ lastNumber, snapshot, census }, next];
+    [seen, bases] = [{ open, snapshot, census }, next];
     return true;
   };
 }
@@ -102,8 +109,57 @@ function settledBy({ steps, probations = [] }: Plan): Step[] {
   );
 }
 
-/** A harmless edit can keep an earlier change that is not, so that is told too. */
+/** What the bot is already set to write, by request. */
+interface Coming {
+  numbers: number[];
+  steps: Step[];
+}
+
+/** The rollbacks and approved changes of other policies and locations. A temporary exclusion ends by itself, and is left out. */
+function comingBeside(
+  { number, plan }: ChangeRequest,
+  unstarted: readonly ChangeRequest[],
+  { probations }: Snapshot,
+): Coming {
+  const isOwn = ({ policyId }: Step): boolean =>
+    policyId !== null && plan.steps.some((step) => step.policyId === policyId);
+  const all = [
+    ...probations.map((probation) => ({
+      number: headOf(probation),
+      steps: probation.objects.flatMap((object) => stepBetween(object, lastWritten(object), object.baseline)),
+    })),
+    ...unstarted.flatMap((other) =>
+      other.status === 'approved' && other.number !== number && !other.plan.exclusion
+        ? { number: other.number, steps: other.plan.steps }
+        : [],
+    ),
+  ].filter(({ steps }) => !steps.some(isOwn));
+  return { numbers: all.map((each) => each.number), steps: all.flatMap(({ steps }) => steps) };
+}
+
+/** "No effect" may hold only until a timer of another policy fires, so it is tried in that future too. */
 async function effectsOf(
+  core: Core,
+  snapshot: Snapshot,
+  request: ChangeRequest,
+  coming: Coming,
+  named: readonly Reference[],
+  people?: readonly Named[],
+): Promise<{ sentences: string[]; isNone: boolean }> {
+  const now = await effectWithWhatItKeeps(core, snapshot, request, named, people);
+  const isNone = saysNoEffect(now) && !now.some((sentence) => sentence.startsWith(TOGETHER));
+  if (!isNone || coming.steps.length === 0) return { sentences: now, isNone };
+  const done = coming.steps.map((step) => ({ ...step, before: step.after }) as Step);
+  const later = await effectOf(core, snapshot, [...request.plan.steps, ...done], named, people);
+  if (saysNoEffect(later)) return { sentences: now, isNone };
+  const lead = `It has no effect now, but will have one after the rollback or scheduled change of ${sayRequests(coming.numbers)}:`;
+  return { sentences: [lead, ...later], isNone: false };
+}
+
+const TOGETHER = 'Together with';
+
+/** A harmless edit can keep an earlier change that is not, so that is told too. */
+async function effectWithWhatItKeeps(
   core: Core,
   snapshot: Snapshot,
   { plan }: ChangeRequest,
@@ -124,7 +180,7 @@ async function effectsOf(
     (sentence) => !own.includes(sentence),
   );
   const earlier = sayRequests((plan.probations ?? []).flatMap(({ requests }) => requests));
-  return whole.length ? [...own, `Together with ${earlier}:`, ...whole] : own;
+  return whole.length ? [...own, `${TOGETHER} ${earlier}:`, ...whole] : own;
 }
 
 async function effectOf(

@@ -8,7 +8,7 @@ import type { Ledger } from '../ledger';
 import { expiryOf, type Rules } from '../limits';
 import { opening } from '../notice';
 import { Outdated } from '../refusals';
-import type { Actor, ChangeRequest, ImpactLine, Step } from '../request';
+import type { Actor, ChangeRequest, ImpactLine, Progress, Step } from '../request';
 import { directionOf } from '../steps/direction';
 import { freshProgress } from '../steps/progress';
 import { barredFrom, isAuthorised, rulesOf } from './approval';
@@ -82,10 +82,31 @@ export function markImpact({ progress: { impact } }: ChangeRequest, enforced: st
   if (typeof impact === 'object' && impact.of !== enforced) impact.outdated = true;
 }
 
-/** A change that only loosens can block nobody, and may be urgent. */
-export function awaitsImpact({ plan, progress: { impact } }: ChangeRequest): boolean {
+/** A change that only loosens can block nobody, and may be urgent. It waits only if its card said that it has no effect. */
+export function awaitsImpact(
+  { plan, progress: { impact, effect } }: ChangeRequest,
+  enforced: string,
+): boolean {
+  if (effect?.isNone && effect.of !== enforced) return true;
   const mayBlock = (step: Step): boolean => ['tightens', 'mixed'].includes(directionOf([step]));
   return typeof impact === 'object' && impact.outdated === true && plan.steps.some(mayBlock);
+}
+
+/** "No effect" rests on the other policies. Approvals that were given for it do not cover an effect. */
+export function takeEffect(ledger: Ledger, effect: NonNullable<Progress['effect']>, rules: Rules): void {
+  const { status, progress } = ledger.request;
+  const wasNone = progress.effect?.isNone;
+  progress.effect = effect;
+  if (
+    wasNone &&
+    !effect.isNone &&
+    (status === 'approved' || (status === 'pending' && progress.approvals.length > 0))
+  )
+    showAgain(
+      ledger,
+      'It had no effect when it was approved, and now has one, so approvals start again.',
+      rules,
+    );
 }
 
 /** Takes a line that has been worked out. One that is much graver than the last has to be seen. */

@@ -13,6 +13,19 @@ export class Requests {
     return new Counters(this.scope).read('request');
   }
 
+  /** Differs whenever a request has been made, approved or ended. It reads no plan. */
+  async openStatuses(): Promise<string> {
+    const { db, tenantId } = this.scope;
+    const rows = await db
+      .selectFrom('requests')
+      .select(['number', 'status'])
+      .where('tenant_id', '=', tenantId)
+      .where('status', 'in', OPEN_STATUSES)
+      .orderBy('number')
+      .execute();
+    return JSON.stringify(rows);
+  }
+
   useNumbersUpTo(number: number): Promise<void> {
     return new Counters(this.scope).raise('request', number);
   }

@@ -18,6 +18,11 @@ type Affected = PeopleClass & { signIns: Node };
 
 const isForWorkloads = (policy: Policy): boolean => valueAt(policy, WORKLOADS) !== undefined;
 
+/** Whether these sentences say that nobody's sign-in changes. */
+export function saysNoEffect([first = '']: readonly string[]): boolean {
+  return /^(No effect|It changes nothing)/.test(first);
+}
+
 /** The two sets are the tenant's, each with all its locations. */
 export function* effectOn(
   people: readonly Named[],

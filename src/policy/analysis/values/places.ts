@@ -1,4 +1,5 @@
 // One address and one country for each way in which the named locations can hold a sign-in.
+import { someOf } from '../../../runtime/text/wording';
 import { mapOf, type Work } from '../../../runtime/work';
 import { sayAddress, toRange, type Address } from '../../evaluate/conditions/addresses';
 import { Places, UNKNOWN_COUNTRY } from '../../evaluate/conditions/places';
@@ -48,14 +49,39 @@ export function countriesOf(locations: readonly NamedLocation[]): Work<PlaceValu
 function* distinct(locations: readonly NamedLocation[], candidates: PlaceValue['set'][]): Work<PlaceValue[]> {
   // Each by itself, as two sets of files can give one id two meanings.
   const tests = locations.map((location) => ({ location, places: new Places([location]) }));
-  const values = new Map<string, PlaceValue>();
+  const values = new Map<string, { answers: (boolean | null)[]; sets: PlaceValue['set'][] }>();
   for (const set of candidates) {
     yield;
     const answers = tests.map(({ location, places }) =>
       places.holds(location.id, { identity: NOBODY, ...set }),
     );
-    const within = [...new Set(locations.filter((_, at) => answers[at]).map(({ name }) => name))];
-    if (!values.has(answers.join())) values.set(answers.join(), { set, within });
+    const value = values.get(answers.join()) ?? { answers, sets: [] };
+    values.set(answers.join(), value);
+    value.sets.push(set);
   }
-  return [...values.values()].sort((a, b) => a.within.length - b.within.length);
+  return [...values.values()]
+    .map(({ answers, sets }) => ({ set: sets[0] ?? {}, within: namesOf(locations, answers, sets) }))
+    .sort((a, b) => a.within.length - b.within.length);
+}
+
+/** What an edit adds to a location, or takes from it, is not that location. It is told by itself. */
+function namesOf(
+  locations: readonly NamedLocation[],
+  answers: readonly (boolean | null)[],
+  sets: PlaceValue['set'][],
+): string[] {
+  const holders = locations.filter((_, at) => answers[at]);
+  const edited = holders.find(({ id }) =>
+    locations.some((other, at) => other.id === id && answers[at] === false),
+  );
+  if (!edited) return [...new Set(holders.map(({ name }) => name))];
+  const countries = sets.flatMap(({ country }) =>
+    country === UNKNOWN_COUNTRY ? 'an unknown country' : country ? (REGIONS.of(country) ?? country) : [],
+  );
+  const isOld = locations.find(({ id }) => id === edited.id) === edited;
+  return [
+    countries.length
+      ? someOf(countries, 4)
+      : `the addresses that ${edited.name} ${isOld ? 'loses' : 'gains'}`,
+  ];
 }
