@@ -2,6 +2,7 @@
 import { count, listOf } from '../../../runtime/text/wording';
 import { filterOf, mapOf, type Work } from '../../../runtime/work';
 import { WORKLOADS } from '../../coverage';
+import { mayBeOn } from '../../evaluate/demands';
 import { listAt, valueAt } from '../../json';
 import type { Policy } from '../../policy';
 import { comparing, leadingIn } from '../compare';
@@ -34,7 +35,13 @@ export function* effectOn(
   try {
     const sides = yield* Sides.of(before, after, knowledge);
     const changed = [...sides.gone, ...sides.added];
-    if (changed.length === 0) return ['It changes nothing that a policy enforces now.'];
+    const [were, are] = [before, after].map(({ policies }) => policies.filter(mayBeOn).length);
+    if (changed.length === 0)
+      return [
+        were === are
+          ? 'It changes nothing that a policy enforces now.'
+          : 'No effect, since another policy that is on has the same settings.',
+      ];
     const policies = [...new Set([...sides.old.on, ...sides.fresh.on])];
     const classes = yield* classesOf(sides.space, policies, people);
     const [losing, gaining] = [
