@@ -25,7 +25,7 @@ import { location, locations } from './locations/look';
 import { list } from './look/list';
 import { refresh } from './look/refresh';
 import { show } from './look/show';
-import { audit } from './records/audit';
+import { audit, auditPeriod } from './records/audit';
 import { exportCommand } from './records/export';
 import { importCommand, importMapped } from './records/import';
 import { cancel } from './requests/cancel';
@@ -56,6 +56,6 @@ export const COMMANDS: readonly Command[] = [
   ...under('Set-up', [approvals, watch, doctor, whoami, welcome, help]),
   // Only a card's button runs these.
   ...DECISIONS,
-  ...[copyForm, submitForm, stopAccepting],
+  ...[copyForm, submitForm, stopAccepting, auditPeriod],
   ...[templateForm, edit, exclusionForm, endExclusion, extend, requestExtension, reverse, importMapped],
 ];

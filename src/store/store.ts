@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import { explain, Fault } from '../runtime/fault';
 import type { Connection } from './database/connection';
+import { inTurn } from './database/in-turn';
 import type { Scope } from './database/schema';
 import { migrate } from './migrations/migrate';
 import { Audit } from './tables/audit';
@@ -51,7 +52,7 @@ export class Store extends Records {
     private readonly connection: Connection,
     readonly tenantId: string,
   ) {
-    super({ db: connection.db, tenantId });
+    super({ db: connection.db, dialect: connection.dialect, tenantId });
   }
 
   /**
@@ -59,14 +60,10 @@ export class Store extends Records {
    * Inside `work`, use only the records it is given and call nothing outside the database.
    */
   async transaction<T>(work: (records: Records) => Promise<T>): Promise<T> {
-    const { connection, tenantId } = this;
-    const result = await connection.db.transaction().execute(async (db) => {
-      if (connection.dialect === 'postgres')
-        await sql`select pg_advisory_xact_lock(hashtext(${`transaction ${tenantId}`}), hashtext(current_schema()))`.execute(
-          db,
-        );
-      return work(new Records({ db, tenantId }));
-    });
+    const { db, dialect } = this.connection;
+    const result = await inTurn({ db, dialect, tenantId: this.tenantId }, (scope) =>
+      work(new Records(scope)),
+    );
     for (const listener of this.listeners) listener();
     return result;
   }

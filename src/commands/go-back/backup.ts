@@ -1,8 +1,10 @@
+import { writeHead } from '../../insight/audit/head';
 import { DAILY_RETENTION, takeBackup } from '../../insight/backups';
 import { sayDuration } from '../../runtime/text/duration';
 import { sayShortTime } from '../../runtime/text/time';
 import { count } from '../../runtime/text/wording';
 import type { Backup } from '../../store/tables/backups';
+import { sayHead } from '../../views/audit/chain';
 import { listView, storedPage, storedRows } from '../../views/layouts/list';
 import { button, noticeView } from '../../views/view';
 import type { Command } from '../command';
@@ -24,16 +26,23 @@ export const backup: Command = {
   role: 'requester',
   pace: 'slow',
   async run(call) {
-    const { number, incomplete, ...held } = await takeBackup(
+    const { number, incomplete, auditHead, ...held } = await takeBackup(
       call,
       await call.tenant.mirror.fresh(),
       call.caller.actor,
     );
-    return noticeView({
-      tone: incomplete ? 'warning' : 'good',
-      title: `Backup ${number} holds ${sayHeld(held)}`,
-      lines: [incomplete ? INCOMPLETE : '', `To return to it, send "restore --backup ${number}".`, RETENTION],
-    });
+    return noticeView(
+      {
+        tone: incomplete ? 'warning' : 'good',
+        title: `Backup ${number} holds ${sayHeld(held)}`,
+        lines: [
+          incomplete ? INCOMPLETE : '',
+          `To return to it, send "restore --backup ${number}".`,
+          RETENTION,
+        ],
+      },
+      sayHead(auditHead),
+    );
   },
 };
 
@@ -50,11 +59,12 @@ export const backups: Command = {
       ...storedRows(
         found,
         { command: 'backups', data: {}, page: input.page },
-        ({ number, takenAt, by, incomplete, ...held }) => ({
+        ({ number, takenAt, by, incomplete, auditHead, ...held }) => ({
           title: `Backup ${number}: ${sayHeld(held)}`,
           details: [
             `${by?.name ?? 'Daily'}, ${sayShortTime(takenAt, place.zone)}`,
             incomplete ? INCOMPLETE : '',
+            auditHead?.seq ? `Audit head: ${writeHead(auditHead)}` : '',
           ],
           buttons: [button('Restore', 'restore', { backup: number })],
         }),

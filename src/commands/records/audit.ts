@@ -1,109 +1,175 @@
-import { setImmediate as letOthersRun } from 'node:timers/promises';
-import { isGuid } from '../../policy/json';
-import { DAY } from '../../runtime/clock';
+import { changesIn } from '../../insight/audit/changes';
+import { readHead } from '../../insight/audit/head';
+import { verifyTrail } from '../../insight/audit/verify';
+import { isGuid, type JsonObject } from '../../policy/json';
 import { Refusal } from '../../runtime/refusal';
-import { csvRows, toCsv } from '../../runtime/text/csv';
-import { sayShortTime } from '../../runtime/text/time';
-import { count } from '../../runtime/text/wording';
-import type { AuditFilter, TrailEntry } from '../../store/tables/audit';
+import type { AuditFilter } from '../../store/tables/audit';
+import { verdictView } from '../../views/audit/chain';
+import { changeRow } from '../../views/audit/changes';
+import { trailRow } from '../../views/audit/trail';
+import { formView, ignoringInputs, textInput } from '../../views/layouts/form';
 import { listView, storedPage, storedRows } from '../../views/layouts/list';
-import { button, type Color, type View } from '../../views/view';
+import { pagerFor } from '../../views/layouts/paging';
+import { button, type Button, type View } from '../../views/view';
 import { findKnown } from '../arguments/find-policy';
 import { findUser } from '../arguments/find-user';
+import { periodOf } from '../arguments/period';
 import type { Call, Command } from '../command';
-import { sendFile } from './send-file';
+import { changesCsv, trailCsv } from './audit-csv';
 
-const MOST_CSV_ROWS = 100_000;
-
-const COLORS: Partial<Record<TrailEntry['event'], Color>> = {
-  applied: 'Good',
-  approved: 'Good',
-  written: 'Good',
-  rejected: 'Attention',
-  failed: 'Attention',
-  refused: 'Attention',
-  joined: 'Warning',
-  stale: 'Warning',
-  unknown: 'Warning',
-};
+const CHANGES_A_PAGE = 8;
+const [WHEN, WHAT] = [
+  ['since', 'until', 'days'],
+  ['subject', 'user', 'changes'],
+];
 
 export const audit: Command = {
   name: 'audit',
   aliases: ['log'],
   help: {
-    usage: 'audit [policy] [--user U] [--days N] [--csv]',
+    usage:
+      'audit [policy] [--changes] [--user U] [--since T] [--until T] [--days N] [--csv] [--verify [--head H]]',
     summary: 'Who asked, who decided and what happened',
-    examples: ['audit', 'audit CA101 --days 90', 'audit --csv'],
+    examples: [
+      'audit',
+      'audit CA101 --days 90',
+      'audit --changes --since 1 January --until 31 March --csv',
+      'audit --verify',
+    ],
     inMenu: true,
   },
   role: 'reader',
   subject: 'words',
-  options: { user: 'words', days: 'word', csv: 'flag', page: 'word' },
+  options: {
+    changes: 'flag',
+    user: 'words',
+    since: 'words',
+    until: 'words',
+    days: 'word',
+    csv: 'flag',
+    verify: 'flag',
+    head: 'words',
+    page: 'word',
+  },
+  pace: 'slow',
   async run(call) {
-    const { input, store, place } = call;
-    const days = input.number('days', 3650) ?? 30;
-    const filter = await filterOf(call, days);
-    if (input.has('csv')) return asCsv(call, filter);
-    const entries = await store.audit.find(filter, ...storedPage(input.page));
-    return listView({
-      title: 'Audit trail',
-      subtitle: entries.length
-        ? `The last ${count(days, 'day')}, newest first. Times are in ${place.zone}.`
-        : `Nothing in the last ${count(days, 'day')}.`,
-      ...storedRows(
-        entries,
-        { command: 'audit', data: input.toData(), page: input.page },
-        ({ at, event, actor, request, summary }) => ({
-          title: request ? `#${request} ${actor.name}` : actor.name,
-          details: [summary.replaceAll('\n', ' '), sayShortTime(at, place.zone)],
-          badge: event,
-          color: COLORS[event],
-          open: request
-            ? button(`Open request ${request}`, 'requests', { subject: String(request) })
-            : undefined,
-        }),
-      ),
-    });
+    const { input } = call;
+    if (input.has('verify') || input.has('head')) return verify(call);
+    const { filter, about } = await filterOf(call);
+    if (input.has('csv')) return (input.has('changes') ? changesCsv : trailCsv)(call, filter, about);
+    return (input.has('changes') ? changes : trail)(call, filter, about);
   },
 };
 
-async function filterOf(call: Call, days: number): Promise<AuditFilter> {
-  const { input, clock } = call;
-  const user = input.one('user');
+export const auditPeriod: Command = {
+  name: 'audit-period',
+  role: 'reader',
+  subject: 'words',
+  options: { changes: 'flag', user: 'words' },
+  run: (call) =>
+    formView({
+      title: 'Which period?',
+      subtitle: `Both days are included. Times are in ${call.place.zone}.`,
+      inputs: [
+        { ...textInput('since', 'From', '2026-04-01, 1 April or Q2'), required: true },
+        textInput('until', 'To', 'Leave it empty for now'),
+      ],
+      buttons: [
+        turnTo('Show', given(call, WHAT)),
+        ...['Last month', 'This quarter', 'Last quarter', 'Last year'].map((title) =>
+          ignoringInputs(turnToPeriod(call, title)),
+        ),
+      ],
+    }),
+};
+
+async function filterOf(call: Call): Promise<{ filter: AuditFilter; about: string }> {
+  const { input } = call;
+  const { since, until, words } = periodOf(call);
+  const policy = input.subject ? await findKnown(call, input.subject) : undefined;
+  const typed = input.one('user');
+  // Someone who has left is still found by their id.
+  const user =
+    typed && (isGuid(typed) ? { id: typed.toLowerCase(), name: typed } : await findUser(call, typed));
   return {
-    since: clock.now() - days * DAY,
-    policyId: input.subject ? (await findKnown(call, input.subject)).id : undefined,
-    // Someone who has left is still found by their id.
-    actorId: user && (isGuid(user) ? user.toLowerCase() : (await findUser(call, user)).id),
+    filter: { since, until, policyId: policy?.id, actorId: user ? user.id : undefined },
+    about: `in ${words}${policy ? `, on "${policy.policy.displayName}"` : ''}${user ? `, by ${user.name}` : ''}`,
   };
 }
 
-async function asCsv(call: Call, filter: AuditFilter): Promise<View> {
-  const { store, clock } = call;
-  const [oneTooMany] = await store.audit.find(filter, 1, MOST_CSV_ROWS);
-  if (oneTooMany) {
+async function trail(call: Call, filter: AuditFilter, about: string): Promise<View> {
+  const { input, store, place } = call;
+  const entries = await store.audit.find(filter, ...storedPage(input.page));
+  return listView({
+    title: 'Audit trail',
+    subtitle: subtitle(entries.length > 0, about, call),
+    ...storedRows(entries, { command: 'audit', data: input.toData(), page: input.page }, (entry) =>
+      trailRow(entry, place.zone),
+    ),
+    buttons: [
+      turnTo('Changes', { ...given(call, [...WHAT, ...WHEN]), changes: true }),
+      ...commonButtons(call),
+      button('Verify', 'audit', { verify: true }),
+    ],
+  });
+}
+
+async function changes(call: Call, filter: AuditFilter, about: string): Promise<View> {
+  const { input, place } = call;
+  const { page } = input;
+  const [size, skip] = [CHANGES_A_PAGE + 1, (page - 1) * CHANGES_A_PAGE];
+  const first = await changesIn(call, filter, { zone: place.zone, size, skip }).next();
+  const found = first.done ? [] : first.value;
+  return listView({
+    title: 'Changes',
+    subtitle: subtitle(found.length > 0, about, call),
+    rows: found.slice(0, CHANGES_A_PAGE).map((change) => changeRow(change, place.zone)),
+    pager: pagerFor({ command: 'audit', data: input.toData(), page }, found.length === size, `Page ${page}`),
+    buttons: [
+      turnToPeriod(call, 'Last quarter'),
+      ...commonButtons(call),
+      turnTo('Audit trail', given(call, ['subject', 'user', ...WHEN])),
+    ],
+    footer: filter.actorId
+      ? 'Changes made outside the bot are left out, as they cannot be told by person.'
+      : 'Changes made outside the bot are listed as far as the bot saw them.',
+  });
+}
+
+async function verify(call: Call): Promise<View> {
+  const { input, store, place } = call;
+  const [other] = Object.keys(given(call, [...WHAT, ...WHEN, 'csv']));
+  if (other) {
     throw new Refusal(
-      `That is more than ${count(MOST_CSV_ROWS, 'row')}.`,
-      'Narrow it with --days, --user or a policy.',
+      `--verify checks the whole trail, so it takes no ${other === 'subject' ? 'policy' : `--${other}`}.`,
+      'Send "audit --verify" alone, or with --head.',
     );
   }
-  let text = toCsv(['Time', 'Event', 'Request', 'Person', 'Person id', 'Policy ids', 'Summary']);
-  let rows = 0;
-  for await (const entries of store.audit.pages(filter)) {
-    text += csvRows(
-      entries.map(({ at, event, request, actor, policyIds, summary }) => [
-        new Date(at).toISOString(),
-        event,
-        request,
-        actor.name,
-        actor.id,
-        policyIds.join(' '),
-        summary,
-      ]),
-    );
-    rows += entries.length;
-    await letOthersRun();
-  }
-  const name = `portcullis-audit-${new Date(clock.now()).toISOString().slice(0, 10)}.csv`;
-  return sendFile(call, { name, text }, count(rows, 'audit row'));
+  const head = input.one('head');
+  return verdictView(await verifyTrail(store, head === undefined ? undefined : readHead(head)), place.zone);
+}
+
+function subtitle(hasRows: boolean, about: string, { input, place }: Call): string {
+  if (hasRows) return `Newest first, ${about}. Times are in ${place.zone}.`;
+  return `Nothing ${input.page > 1 ? 'more ' : ''}${about}. Times are in ${place.zone}.`;
+}
+
+function commonButtons(call: Call): Button[] {
+  return [
+    button('Other period', 'audit-period', given(call, WHAT)),
+    button('Download CSV', 'audit', { ...given(call, [...WHAT, ...WHEN]), csv: true }),
+  ];
+}
+
+/** With a page, the answer takes the place of the clicked card. */
+function turnTo(title: string, data: JsonObject): Button {
+  return button(title, 'audit', { ...data, page: 1 });
+}
+
+function turnToPeriod(call: Call, title: string): Button {
+  return turnTo(title, { ...given(call, WHAT), since: title, until: title });
+}
+
+function given({ input }: Call, names: readonly string[]): JsonObject {
+  return Object.fromEntries(Object.entries(input.toData()).filter(([name]) => names.includes(name)));
 }

@@ -1,3 +1,4 @@
+import { writeHead } from '../../insight/audit/head';
 import { exportPolicies, type ExportFormat } from '../../policy/files/export';
 import { uses } from '../../policy/location/uses';
 import { endOfLease } from '../../request/lease/lease';
@@ -44,10 +45,12 @@ export const exportCommand: Command = {
     const names = await tenant.names.of(...policies.map(({ policy }) => policy));
     const incomplete = isAll && status.incomplete === true;
     const at = status.refreshedAt ?? clock.now();
+    const head = await store.audit.chain.head();
     const { fileName, text } = exportPolicies(format, policies, names, {
       tenantId: store.tenantId,
       at,
       incomplete,
+      auditHead: writeHead(head),
       locations,
       temporary: leases.map((lease) => ({
         policyId: lease.policyId,
@@ -67,8 +70,11 @@ export const exportCommand: Command = {
     return sendFile(
       call,
       { name: fileName, text },
-      contents.filter(Boolean).join('. '),
-      isAll ? [] : policies.map(({ id }) => id),
+      {
+        contents: contents.filter(Boolean).join('. '),
+        head,
+        policyIds: isAll ? [] : policies.map(({ id }) => id),
+      },
     );
   },
 };

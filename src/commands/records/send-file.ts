@@ -1,13 +1,21 @@
 import { Refusal } from '../../runtime/refusal';
+import type { Head } from '../../store/tables/audit-chain';
+import { sayHead } from '../../views/audit/chain';
 import { noticeView, type View } from '../../views/view';
 import type { Call, OutgoingFile } from '../command';
+
+interface About {
+  contents: string;
+  /** The audit trail's head when the file was made. */
+  head: Head;
+  policyIds?: string[];
+}
 
 /** Offers a file and notes in the audit trail that it left. */
 export async function sendFile(
   call: Call,
   file: OutgoingFile,
-  contents: string,
-  policyIds: string[] = [],
+  { contents, head, policyIds = [] }: About,
 ): Promise<View> {
   const { place, store, caller, clock } = call;
   const where = await place.offerFile(file);
@@ -31,5 +39,5 @@ export async function sendFile(
       'Teams has not taken the offer yet. If it is not in your personal chat with me in ten minutes, ask again.',
   }[where];
   const tone = where === 'delayed' ? 'warning' : 'good';
-  return noticeView({ tone, title: `${file.name} is ready`, lines: [`${contents}.`, how] });
+  return noticeView({ tone, title: `${file.name} is ready`, lines: [`${contents}.`, how] }, sayHead(head));
 }

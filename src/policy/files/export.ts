@@ -21,6 +21,8 @@ export interface ExportMeta {
   at: number;
   /** Policies that use preview features could not be read. */
   incomplete: boolean;
+  /** The head of the audit trail's chain. */
+  auditHead?: string;
   temporary?: readonly TemporaryExclusion[];
   locations?: readonly Saved<Location>[];
 }
@@ -78,6 +80,7 @@ function asJson(policies: readonly SavedPolicy[], names: Names, meta: ExportMeta
     tenantId: meta.tenantId,
     exportedAt: iso(meta.at),
     incomplete: meta.incomplete,
+    auditHead: meta.auditHead,
     value: policies.map(({ id, changedAt, policy }) => ({
       id,
       modifiedDateTime: changedAt === null ? null : iso(changedAt),
@@ -133,6 +136,7 @@ function asMarkdown(policies: readonly SavedPolicy[], names: Names, meta: Export
   const blocks = [
     '# Conditional Access policies',
     `${count(policies.length, 'policy', 'policies')} of tenant ${escape(meta.tenantId)}, exported ${sayTime(meta.at)}.`,
+    ...(meta.auditHead ? [`Audit head: \`${meta.auditHead}\``] : []),
     ...(meta.incomplete
       ? ['> **This list may be incomplete.** Policies that use preview features could not be read.']
       : []),

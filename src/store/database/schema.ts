@@ -1,4 +1,5 @@
 import type { Generated, Kysely } from 'kysely';
+import type { Dialect } from '../migrations';
 
 interface Row {
   tenant_id: string;
@@ -35,7 +36,13 @@ export interface Tables {
     request: number | null;
     policy_ids: string;
     entry: string;
+    /** Its place in the chain, from 1. These three are null on a row that an earlier release wrote after the upgrade. */
+    seq: number | null;
+    previous: string | null;
+    hash: string | null;
   };
+  /** The last row of each chain. The first `inherited` rows were chained by the upgrade, and not when they were written. */
+  audit_heads: Row & { seq: number; hash: string; inherited: number };
   posts: Row & {
     id: Generated<number>;
     topic: string | null;
@@ -76,5 +83,6 @@ export interface Tables {
 /** One tenant's view of the database, or of a transaction on it. */
 export interface Scope {
   db: Kysely<Tables>;
+  dialect: Dialect;
   tenantId: string;
 }

@@ -3,6 +3,7 @@ import * as initial from './001-initial';
 import * as timers from './002-timers';
 import * as appeared from './003-appeared';
 import * as oneSubject from './004-one-subject';
+import * as auditChain from './005-audit-chain';
 import type { Dialect } from './index';
 
 /** A released migration is never edited: add another. */
@@ -11,6 +12,7 @@ const MIGRATIONS = {
   '002-timers': timers,
   '003-appeared': appeared,
   '004-one-subject': oneSubject,
+  '005-audit-chain': auditChain,
 };
 
 export async function migrate<T>(db: Kysely<T>, dialect: Dialect): Promise<void> {

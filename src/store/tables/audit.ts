@@ -1,6 +1,8 @@
 import type { Selectable, SelectQueryBuilder } from 'kysely';
 import type { AuditEntry, AuditEvent } from '../../request/audit-entry';
 import type { Scope, Tables } from '../database/schema';
+import { AuditChain } from './audit-chain';
+import { OutsideChanges } from './audit-outside';
 
 /** What the bot and its users did, and what the watch saw. */
 export interface TrailEntry extends Omit<AuditEntry, 'event'> {
@@ -9,6 +11,9 @@ export interface TrailEntry extends Omit<AuditEntry, 'event'> {
 
 export interface AuditFilter {
   since: number;
+  /** The first moment that is left out. */
+  until?: number;
+  events?: readonly TrailEntry['event'][];
   policyId?: string;
   actorId?: string;
 }
@@ -17,22 +22,23 @@ type Row = Selectable<Tables['audit']>;
 
 /** The trail only grows: nothing here edits or deletes a row. */
 export class Audit {
-  constructor(private readonly scope: Scope) {}
+  readonly chain: AuditChain;
+  readonly outside: OutsideChanges;
 
-  async add({ at, event, actor, request, policyIds, summary }: TrailEntry): Promise<void> {
-    const { db, tenantId } = this.scope;
-    await db
-      .insertInto('audit')
-      .values({
-        tenant_id: tenantId,
-        at,
-        event,
-        actor_id: actor.id,
-        request: request ?? null,
-        policy_ids: policyIds.join(' '),
-        entry: JSON.stringify({ name: actor.name, summary }),
-      })
-      .execute();
+  constructor(private readonly scope: Scope) {
+    this.chain = new AuditChain(scope);
+    this.outside = new OutsideChanges(scope);
+  }
+
+  add({ at, event, actor, request, policyIds, summary }: TrailEntry): Promise<void> {
+    return this.chain.append({
+      at,
+      event,
+      actor_id: actor.id,
+      request: request ?? null,
+      policy_ids: policyIds.join(' '),
+      entry: JSON.stringify({ name: actor.name, summary }),
+    });
   }
 
   /** Newest first. */
@@ -41,22 +47,27 @@ export class Audit {
   }
 
   /** All of them, newest first. Rows added meanwhile do not shift the pages. */
-  async *pages(filter: AuditFilter, size = 2500): AsyncGenerator<TrailEntry[]> {
-    const first = this.matching(filter).limit(size);
-    let query = first;
+  async *pages(filter: AuditFilter, size = 1000): AsyncGenerator<TrailEntry[]> {
+    let query = this.matching(filter).limit(size);
     for (;;) {
       const rows = await query.execute();
       const last = rows.at(-1);
       if (!last) return;
       yield rows.map(toEntry);
-      query = first.where('at', '<=', last.at).where((eb) => eb('at', '<', last.at).or('id', '<', last.id));
+      // With two upper bounds, SQLite may start each page from the period's end.
+      query = this.matching({ ...filter, until: last.at + 1 })
+        .limit(size)
+        .where((eb) => eb('at', '<', last.at).or('id', '<', last.id));
     }
   }
 
-  private matching({ since, policyId, actorId }: AuditFilter): SelectQueryBuilder<Tables, 'audit', Row> {
+  private matching(filter: AuditFilter): SelectQueryBuilder<Tables, 'audit', Row> {
+    const { since, until, events, policyId, actorId } = filter;
     const { db, tenantId } = this.scope;
     const recent = db.selectFrom('audit').where('tenant_id', '=', tenantId).where('at', '>=', since);
     let query = recent.selectAll();
+    if (until !== undefined) query = query.where('at', '<', until);
+    if (events) query = query.where('event', 'in', events);
     if (actorId) query = query.where('actor_id', '=', actorId);
     if (policyId) {
       // A new policy has no id until it is written, so its earlier rows are found through its request.

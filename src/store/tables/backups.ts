@@ -1,5 +1,6 @@
 import type { Actor } from '../../request/request';
 import type { Scope } from '../database/schema';
+import type { Head } from './audit-chain';
 import { Counters } from './counters';
 
 export interface Backup {
@@ -12,6 +13,8 @@ export interface Backup {
   locations?: number;
   /** Preview policies could not be read at the time. */
   incomplete: boolean;
+  /** The audit trail's head at the time, which older backups lack. */
+  auditHead?: Head;
 }
 
 /** A backup is a list of versions, so it costs a few bytes a policy. */
