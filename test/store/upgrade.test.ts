@@ -170,6 +170,26 @@ test('exclusions that had ended stay temporary through a restore', async () => {
   expect(world.policy('CA110').conditions.users.excludeUsers).not.toContain(reader.id);
 });
 
+test("the old store's trail is chained, and its changes are reported", async () => {
+  const world = await upgraded();
+  const rows = OLD.tables.audit.length;
+  expect((await world.ask('audit --verify')).text).toMatch(
+    new RegExp(
+      `unbroken: ${rows} rows[^]*took in ${rows} older rows. What was done to those before then does not show`,
+    ),
+  );
+  await world.pass(4 * DAY);
+  expect((await world.ask('audit --verify')).text).toContain('unbroken');
+  const text = await world.readAll(reader, await world.ask('audit --changes', reader));
+  // The rollback of #6 was called off, two timers were joined to later ones, and #23 is the timer of #22.
+  const expected = [...OLD.tables.requests.map(({ number }) => number), 23].filter(
+    (number) => ![7, 13, 17].includes(number),
+  );
+  expect([...text.matchAll(/^#(\d+) /gm)].map(([, number]) => Number(number)).sort((a, b) => a - b)).toEqual(
+    expected,
+  );
+});
+
 test('a migration that could not record itself changes nothing when it is run again', async () => {
   const world = await upgraded();
   const timers = async () => [await world.store.probations.open(), await world.store.leases.open()];
