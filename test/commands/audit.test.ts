@@ -1,3 +1,4 @@
+import { reject } from '../../src/changes/review/decisions';
 import { DAY, HOUR, MINUTE } from '../../src/runtime/clock';
 import { createDatabase, type Database } from '../store/database';
 import {
@@ -151,6 +152,41 @@ describe('changes', () => {
     ]);
     expect(rows.filter((row) => row['Written at']).map((row) => row.Request)).toEqual(['7']);
     expect((await world.ask('audit --changes', reader)).text).not.toMatch(/applied/i);
+  });
+
+  test('a rejection says who and why, and an accepted finding changes no policy', async () => {
+    const world = await startWorld();
+    await world.ask('disable CA101');
+    const caller = { actor: approver, account: null, roles: ['approver' as const] };
+    await reject(world.app.services, await world.store.requests.get(1), caller, 'Not in office hours');
+    await world.run('census');
+    await world.change('accept managed-device-all-users --reason "Own laptops"');
+    expect(await changes(world)).toMatchObject([
+      { Outcome: 'Accepted', Object: '', Why: 'Own laptops', 'Approved by': approver.name },
+      {
+        Outcome: 'Rejected',
+        'Approved by': '',
+        Notes: 'Rejected by Avery Approver.\nReason: Not in office hours',
+      },
+    ]);
+  });
+
+  test('changes that were joined roll back together, and one that was taken over does not', async () => {
+    const world = await startWorld({ policies: [1, 2].map((n) => policyNamed(`Ring ${n}`)) });
+    await world.change('update --match Ring --exclude-group Sales --confirm-within 1h');
+    await world.change(`update Ring 1 --exclude-user ${employee.upn} --confirm-within 1h`);
+    await world.change('disable Ring 2');
+    await world.pass(2 * HOUR);
+    const rows = await changes(world);
+    expect(rows.map((row) => `${row.Request} ${row.Object}: ${row.Outcome}`)).toEqual([
+      '4 Ring 1: Applied',
+      '5 Ring 2: Applied',
+      '3 Ring 1: Applied, then rolled back',
+      '1 Ring 1: Applied, then rolled back',
+      '1 Ring 2: Applied',
+    ]);
+    expect(rows[0]['Approved by']).toMatch(/on request #1\)\n.*on request #3\)/);
+    expect(rows[4].Notes).toBe('Not rolled back, as request #5 took it over.');
   });
 
   test('each policy of a bulk change has its own outcome', async () => {

@@ -72,7 +72,7 @@ export const auditPeriod: Command = {
       subtitle: `Both days are included. Times are in ${call.place.zone}.`,
       inputs: [
         { ...textInput('since', 'From', '2026-04-01, 1 April or Q2'), required: true },
-        textInput('until', 'To', 'Leave it empty for now'),
+        textInput('until', 'To', 'Today, if left empty'),
       ],
       buttons: [
         turnTo('Show', given(call, WHAT)),

@@ -34,7 +34,7 @@ export function verdictView(verdict: Verdict, zone: string): View {
       `The upgrade that brought the chain took in ${count(inherited, 'older row')}. What was done to those before then does not show.`,
     isWhole &&
       !given &&
-      'Someone who can write to the store could have rewritten the whole chain. To rule that out, add --head with a head from an earlier backup or export.',
+      'Someone who can write to the store could have rewritten the whole chain. To rule that out up to an earlier backup or export, add --head with the head from it.',
     !isWhole && 'Keep a copy of the store as it is, and compare it with an earlier copy.',
     (breaks.length > 0 || unchained) && `Times are in ${zone}.`,
   ];

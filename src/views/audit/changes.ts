@@ -3,7 +3,7 @@ import type { Change, ChangedObject, Result } from '../../insight/audit/change';
 import { KIND_NOUNS, kindOfContent } from '../../policy/content';
 import { sayRequests } from '../../request/probation/probation';
 import { sayShortTime } from '../../runtime/text/time';
-import { shorten, someOf } from '../../runtime/text/wording';
+import { shorten } from '../../runtime/text/wording';
 import type { Row } from '../layouts/list';
 import { button, type Color } from '../view';
 import { differenceOf, sidesOf } from './sides';
@@ -45,7 +45,7 @@ export function changeRow(change: Change, zone: string): Row {
     const isPlain = object.result === result;
     const lead = [objects.length > 1 && nameOf(object), isPlain ? !isDone && 'Asked for' : object.result];
     const what = object.before ? differenceOf(object, names) : sidesOf(object, names)[1].slice(1);
-    return [...lead, someOf(what, 4)].filter(Boolean).join(' · ');
+    return [...lead, what.join('. ')].filter(Boolean).join(' · ');
   });
   return {
     title: shorten(request ? `#${request} ${title}` : title, 200),

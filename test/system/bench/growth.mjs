@@ -26,6 +26,7 @@ const VIEWS = [
 const LIMITS = {
   ...Object.fromEntries(VIEWS.map(([text, , limit]) => [text, limit])),
   'audit --csv': LINEAR,
+  'audit --verify': LINEAR,
 };
 
 /** Adds to a store whose mirror is loaded. Each policy's last version is its present content. */
@@ -79,6 +80,7 @@ async function storeJobs(scale) {
   const { rss } = await bot.usage();
   figures['audit --csv'] = await ask('audit --csv', new RegExp(`${10 * scale},000 audit rows`));
   const { peak } = await bot.usage();
+  figures['audit --verify'] = await ask('audit --verify', /chain is unbroken/);
   figures.backup = await ask('backup', /holds 195 policies/);
   await bot.stop();
   await sandbox.close();
