@@ -7,9 +7,9 @@ import { count, shorten } from '../../runtime/text/wording';
 import type { Head, Link } from '../../store/tables/audit-chain';
 import { noticeView, type View } from '../view';
 
-/** For the footer of a card that people may keep. */
+/** For the footer of a card that people may keep. The head of an empty trail is not worth keeping. */
 export function sayHead(head: Head | undefined): string {
-  return head ? `To check the audit trail later, send: audit --verify --head ${writeHead(head)}` : '';
+  return head?.seq ? `To check the audit trail later, send: audit --verify --head ${writeHead(head)}` : '';
 }
 
 export function verdictView(verdict: Verdict, zone: string): View {

@@ -51,8 +51,9 @@ async function fill(url, scale) {
       await mirror.put({ ...entry, version: each });
     }
     const held = entries.map(({ id }) => ({ policyId: id, version: each }));
+    const locations = entries.length - policies.length;
     for (let n = 0; n < 90 * scale; n++)
-      await backups.add({ takenAt: now, by: actor, incomplete: false }, held);
+      await backups.add({ takenAt: now, by: actor, incomplete: false, locations }, held);
   });
   await store.close();
 }
