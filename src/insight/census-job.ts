@@ -1,6 +1,7 @@
 import type { Core } from '../changes/core';
 import { membershipsIn } from '../graph/directory/memberships-named';
 import { isPolicy } from '../policy/content';
+import { stepsJudged } from '../request/decision';
 
 /** Keeps this instance's census up with every group and role that a policy or an open request names. */
 export async function takeCensus({ store, tenant, log }: Core): Promise<void> {
@@ -8,7 +9,7 @@ export async function takeCensus({ store, tenant, log }: Core): Promise<void> {
   // Until the policies have been read, a census would pass for whole with no group in it.
   if (mirror.latest.status.refreshedAt === undefined) return;
   const steps = (await store.requests.withStatus()).flatMap(({ plan }) => [
-    ...plan.steps,
+    ...stepsJudged(plan),
     ...(plan.probations ?? []).flatMap(({ whole }) => whole),
   ]);
   const wanted = [

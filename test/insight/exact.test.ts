@@ -64,6 +64,14 @@ describe('gaps', () => {
     expect((await world.ask('gaps me')).text).toMatch(/^No gap for Riley Requester/);
   });
 
+  test('offers no fix that would take the exclusion from a break-glass account', async () => {
+    const card = await (await counted(mfaForAll('MFA'))).say(reader, `gaps ${breakGlass1.upn}`);
+    expect(card.text).toContain(
+      `meant to be excluded.\n${breakGlass1.name} can sign in with a password alone`,
+    );
+    expect(card.buttons).toEqual([]);
+  });
+
   test('answers for a group that no policy names', async () => {
     const world = await counted(
       mfaForAll(
@@ -178,6 +186,13 @@ describe('an approval card leads with', () => {
     );
   });
 
+  test('who needs more than a password under new MFA, and not that it turns legacy clients away', async () => {
+    const world = await counted(mfaForAll('MFA', { excludeGroups: [SAMPLE.groups.sales] }));
+    expect((await effectOf(world, 'update MFA --remove-exclude-group Sales')).text).toContain(
+      'people in Sales could then no longer sign in with a password alone.',
+    );
+  });
+
   test('a loosening for a group that is empty today', async () => {
     const world = await counted(mfaForAll('MFA'));
     world.tenant.addGroup('Empty');
@@ -221,4 +236,42 @@ test('a harmless edit that keeps an earlier change also tells the effect of that
   await world.change(`update MFA --exclude-group ${SAMPLE.groups.sales} --confirm-within 1h`);
   const card = await effectOf(world, 'update MFA --exclude-app Office365');
   expect(card.text).toMatch(/Together with request #1: .*password alone/);
+});
+
+describe('"no effect" rests on the other policies', () => {
+  const twins = () => counted(mfaForAll('MFA'), mfaForAll('Twin'));
+
+  test.each([[['disable Twin', 'enable Twin --confirm-within 1h']], [['delete Twin --at "in 2h"']]])(
+    'and is not said when the bot is set to take them away (%j)',
+    async (earlier) => {
+      const world = await twins();
+      for (const text of earlier) await world.change(text);
+      expect((await effectOf(world, 'disable MFA')).text).toMatch(
+        /will have one after the rollback or scheduled change of request #\d: .*password alone/,
+      );
+    },
+  );
+
+  test('and its approval does not outlast them', async () => {
+    const world = await twins();
+    const [first, second] = [await effectOf(world, 'disable Twin'), await effectOf(world, 'disable MFA')];
+    expect(second.text).toContain('No effect');
+    await world.click(approver, first, 'Approve');
+    await world.click(approver, second, 'Approve');
+    await world.settle();
+    await world.run('effect');
+    await world.pass(5 * MINUTE);
+    expect(second.text).toMatch(/Waiting for approval[^]*password alone[^]*now has one/);
+    expect(world.policy('MFA').state).toBe('enabled');
+  });
+});
+
+test.each([
+  ['--add-country KP', /could then sign in.* from North Korea/],
+  ['--remove-country GB', /could then not sign in.* from United Kingdom/],
+])('the effect of a location with %s names that country', async (option, sentence) => {
+  const world = await startWorld({
+    prepare: (tenant) => tenant.editPolicy(SAMPLE.policies.blockCountries, { state: 'enabled' }),
+  });
+  expect((await effectOf(world, `location update Operating ${option}`)).text).toMatch(sentence);
 });

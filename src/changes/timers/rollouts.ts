@@ -74,7 +74,11 @@ export async function tendRollouts(core: Core): Promise<boolean> {
           absorb(ledger, rollout, ended, isPolicy(shown) ? shown : undefined)
       : nextMove(core, seen, clock.now());
     if (!move) continue;
-    await amendRollout(core, seen.number, (ledger, rollout) => same(rollout, seen) && move(ledger, rollout));
+    await amendRollout(
+      core,
+      seen.number,
+      (ledger, rollout) => JSON.stringify(rollout) === JSON.stringify(seen) && move(ledger, rollout),
+    );
     return true;
   }
   return false;

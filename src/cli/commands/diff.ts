@@ -12,6 +12,9 @@ const VERDICTS: Record<Comparison['direction'], string> = {
   unknown: 'It is not known what this does.',
 };
 
+/** More than the bot allows itself, since nothing else needs this process's memory. */
+const MOST_NODES = 1_500_000;
+
 export function diff(before: Reading, after: Reading, { json }: { json: boolean }, out: Output): number {
   // A side with no policies at all is the first pull request, or the last.
   const unread = [before, after].filter(
@@ -30,10 +33,16 @@ export function diff(before: Reading, after: Reading, { json }: { json: boolean 
       ...side.locations.map(({ id, name }) => [id, name] as const),
     ]),
   );
-  const found = compare(setOf(before), setOf(after), {
-    names,
-    strengths: [strengthsIn(before), strengthsIn(after)],
-  });
+  const found = compare(
+    setOf(before),
+    setOf(after),
+    {
+      names,
+      strengths: [strengthsIn(before), strengthsIn(after)],
+      mostNodes: MOST_NODES,
+    },
+    'all',
+  );
   const skipped = [before, after].flatMap(passedOver);
   const unknown = skipped.map(({ source }): Shift => ({
     text: `Not counted, since it was not read: ${source}.`,

@@ -1,6 +1,6 @@
 // What approvers agree to for a rollout, and the policy that enforces its rings.
 import { normalise } from '../../policy/fields/normalise';
-import { listAt, withValue } from '../../policy/json';
+import { listAt, withValue, type JsonObject } from '../../policy/json';
 import { ENABLED, type Policy } from '../../policy/policy';
 import { shorten } from '../../runtime/text/wording';
 
@@ -41,7 +41,10 @@ const GROUPS = 'conditions.users.includeGroups';
 /** The policy, switched on for the first so many rings. It keeps every exclusion, so it covers nobody whom the policy does not. */
 export function ringPolicy({ policy, rings }: Pick<RolloutTerms, 'policy' | 'rings'>, level: number): Policy {
   const groups = rings.slice(0, Math.min(level, rings.length - 1)).map(({ id }) => id);
-  const nobody = INCLUDED.reduce((rest, list) => withValue(rest, `conditions.users.${list}`, null), policy);
+  const nobody = INCLUDED.reduce<JsonObject>(
+    (rest, list) => withValue(rest, `conditions.users.${list}`, null),
+    policy,
+  );
   const displayName = `${shorten(policy.displayName, 230)} (rings so far)`;
   return normalise({ ...withValue(nobody, GROUPS, groups), displayName, state: ENABLED });
 }
