@@ -1,5 +1,6 @@
 import { guid } from '../../../src/sandbox/guid';
-import { attemptBy, signInRow } from '../../../src/sandbox/tenant/sign-in-row';
+import { attemptBy } from '../../../src/sandbox/sample/stories';
+import { signInRow } from '../../../src/sandbox/tenant/sign-in-row';
 import { HOUR, MINUTE } from '../../../src/runtime/clock';
 import {
   approver,

@@ -1,6 +1,7 @@
 import { guid } from '../../../src/sandbox/guid';
 import { samplePerson } from '../../../src/sandbox/sample/ids';
-import { attemptBy, signInRow } from '../../../src/sandbox/tenant/sign-in-row';
+import { attemptBy } from '../../../src/sandbox/sample/stories';
+import { signInRow } from '../../../src/sandbox/tenant/sign-in-row';
 import { DAY, HOUR, MINUTE } from '../../../src/runtime/clock';
 import {
   approver,
