@@ -6,6 +6,6 @@ const run = (await import(`../../../dist/cli/commands/${command}.js`))[command];
 const reading = readPaths([folder], { maxPolicies: Infinity });
 let printed = 0;
 const count = (text) => (printed += text.length);
-await run(reading, { json: false, breakGlass: [] }, { stdout: count, stderr: count });
+await run(reading, { json: false, breakGlass: [], except: [], skip: [] }, { stdout: count, stderr: count });
 const peak = process.resourceUsage().maxRSS * 1024;
 console.log(JSON.stringify({ read: reading.policies.length, printed, peak }));
