@@ -2,6 +2,7 @@ import type { Core } from '../changes/core';
 import { ALERTED } from '../insight/watch/break-glass';
 import { opening, type Notice } from '../request/notice';
 import { headOf } from '../request/probation/probation';
+import type { ChangeRequest } from '../request/request';
 import { sayTime } from '../runtime/text/time';
 import type { PostContent } from '../store/tables/posts';
 import { driftView } from './drift';
@@ -14,9 +15,11 @@ import { noticeView, type View } from './view';
 export async function postView(
   core: Core,
   content: Exclude<PostContent, { kind: 'reply' }>,
+  isSent: boolean,
 ): Promise<View | undefined> {
   if (content.kind === 'notice') return noticeView(await asItStands(core, content.notice));
-  if (content.kind === 'reminder') return reminderView(core, content);
+  if (content.kind === 'reminder')
+    return (await reminderView(core, content)) ?? (isSent ? overView(core, content.number) : undefined);
   if (content.kind === 'request') {
     const request = await core.store.requests.get(content.number);
     return request && requestView(core, request);
@@ -36,9 +39,16 @@ async function asItStands(core: Core, notice: Notice): Promise<Notice> {
       : { tone: 'neutral', title: `No longer so. ${title}`, lines };
   }
   const request = await core.store.requests.get(about.request);
-  if (!request) return notice;
+  return !request || (await timersOf(core, request))[about.while] ? notice : outcomeOf(core, request);
+}
+
+async function overView(core: Core, number: number): Promise<View | undefined> {
+  const request = await core.store.requests.get(number);
+  return request && noticeView(await outcomeOf(core, request));
+}
+
+async function outcomeOf(core: Core, request: ChangeRequest): Promise<Notice> {
   const timers = await timersOf(core, request);
-  if (timers[about.while]) return notice;
   const standing = standingOf(request, core.clock.now());
   const { words } = timers.standing?.(standing.words) ?? standing;
   return {

@@ -55,7 +55,7 @@ test('choosing among namesakes carries on with the command, and the approver is 
   const world = await startWorld();
   const choices = await world.ask('update CA105 --include-group contractors --reason Onboarding');
   const { reply } = await world.click(requester, choices, 'Choose Contractors');
-  expect(reply.text).toMatch(/2 groups are named "Contractors"[^]*\+ Add Contractors[^]*Onboarding/);
+  expect(reply.text).toMatch(/\+ Add Contractors[^]*2 groups are named "Contractors"[^]*Onboarding/);
 });
 
 test.each([
@@ -194,7 +194,7 @@ test('options typed before the edit form opens are kept', async () => {
   const { reply } = await world.click(requester, form, 'Request change', {
     'add-include-group': groups.sales,
   });
-  expect(reply.text).toMatch(/Reason\nAudit\nStarts/);
+  expect(reply.text).toMatch(/Reason: Audit\nStarts/);
 });
 
 test("a rename onto another policy's name is pointed out", async () => {

@@ -190,7 +190,7 @@ describe('import', () => {
       policies: Array.from({ length: 243 }, (_, n) => policyNamed(`Old ${n}`)),
     });
     const { text } = await importing(world, file('a.json', [policyNamed('Fits'), policyNamed('Does not')]));
-    expect(text).toMatch(/would hold 244 policies[^]*Does not\nWhy\nThe tenant has no room/);
+    expect(text).toMatch(/Does not\nWhy\nThe tenant has no room[^]*would hold 244 policies/);
   });
 
   test('a file is not fetched from a host that is not allowed, even by a redirect', async () => {

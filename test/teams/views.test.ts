@@ -48,7 +48,8 @@ test('a reminder with a Keep button does not turn into the request', async () =>
   const [reminder] = world.cardsSaying('rolls back unless an approver keeps it');
   expect((await world.click(approver, reminder, 'Keep')).reply.text).toMatch(/^Request #1 [^]*Kept by/);
   await world.settle();
-  expect(reminder.message.edits).toBe(0);
+  await world.settle();
+  expect(reminder.to(approver).buttons).toEqual(['Open request']);
 });
 
 test('a comment is typed in a dialog, which outlasts the edit that adds the impact line', async () => {

@@ -54,6 +54,8 @@ const MEANINGS: Partial<Record<string, string>> = {
   remap: 'Forget how objects were matched before, and ask again',
   request: 'Compare before and after this request',
   'sign-in': 'Fill it in from the sign-in with this request id',
+  text: 'The comment, if it does not follow the number',
+  'comment request': 'Its number, if it does not follow the command',
   state: 'on, off or report-only',
   until: 'When it ends, such as "Friday 17:00"',
   user: 'The person, by name, sign-in name or @mention, or "me"',

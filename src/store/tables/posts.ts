@@ -49,7 +49,7 @@ const ALARMS = 'alarms';
 
 /** A post with a topic is edited whenever that changes. */
 export function topicOf(content: PostContent): string | null {
-  if (content.kind === 'request') return `request ${content.number}`;
+  if (content.kind === 'request' || content.kind === 'reminder') return `request ${content.number}`;
   if (content.kind === 'drift') return `drift ${content.policyId} ${content.version}`;
   const about = content.kind === 'notice' && content.notice.about;
   return about ? ('alarms' in about ? ALARMS : `request ${about.request}`) : null;

@@ -43,8 +43,10 @@ export async function withCalls(
   const { store, rules, clock } = core;
   const { calls } = content;
   const request = calls && 'approversOf' in calls ? await store.requests.get(calls.approversOf) : undefined;
+  const isForDecision =
+    content.kind === 'request' || (content.kind === 'reminder' && content.of === 'expiry');
   const silent = { message, sent: () => Promise.resolve() };
-  if (!calls || (content.kind === 'request' && request?.status !== 'pending')) return silent;
+  if (!calls || (isForDecision && request?.status !== 'pending')) return silent;
 
   const alerting = { ...message, channelData: { notification: { alert: true } } };
   const sent = async (): Promise<void> => {

@@ -2,14 +2,7 @@ import type { Activity } from 'botbuilder';
 import type { Core } from '../../changes/core';
 import { MINUTE } from '../../runtime/clock';
 import { groupBy } from '../../runtime/group-by';
-import {
-  APPROVALS_ADDRESS,
-  shutOutOf,
-  topicOf,
-  untold,
-  type Post,
-  type PostContent,
-} from '../../store/tables/posts';
+import { APPROVALS_ADDRESS, shutOutOf, topicOf, untold, type Post } from '../../store/tables/posts';
 import { postView } from '../../views/post';
 import { withCalls, type Called } from './calls';
 import type { Cards } from './cards';
@@ -43,7 +36,7 @@ async function deliver(core: Core, cards: Cards, messenger: Messenger, post: Pos
   let called: Called | undefined;
   let activityId: string | undefined;
   try {
-    const message = await messageFor(core, cards, content);
+    const message = await messageFor(core, cards, post);
     called = message && (await withCalls(core, messenger, address, content, message));
     activityId = called && (await messenger.to(address)(called.message, post.activityId ?? undefined));
   } catch (error) {
@@ -69,10 +62,10 @@ async function deliver(core: Core, cards: Cards, messenger: Messenger, post: Pos
 async function messageFor(
   core: Core,
   cards: Cards,
-  content: PostContent,
+  { content, activityId }: Post,
 ): Promise<Partial<Activity> | undefined> {
   if (content.kind === 'reply')
     return core.clock.now() - content.at < REPLY_KEEPS_FOR ? content.message : undefined;
-  const view = await postView(core, content);
+  const view = await postView(core, content, activityId !== null);
   return view && cards.message(view);
 }

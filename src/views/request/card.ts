@@ -70,7 +70,7 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
         ]
       : []),
     ...(plan.leftOut.length
-      ? [`${count(plan.leftOut.length, 'policy is', 'policies are')} left out, as listed at the end.`]
+      ? [`${count(plan.leftOut.length, 'policy is', 'policies are')} left out, as listed after the changes.`]
       : []),
     ...plan.warnings,
   ];
@@ -181,7 +181,7 @@ function impactOf({ progress: { impact } }: ChangeRequest): ImpactLine | undefin
 function withinReason(warnings: string[]): string[] {
   const rest = warnings.length - MOST_WARNINGS;
   return rest > 0
-    ? [...warnings.slice(0, MOST_WARNINGS), `And ${count(rest, 'more warning')}, listed at the end.`]
+    ? [...warnings.slice(0, MOST_WARNINGS), `And ${count(rest, 'more warning')}, listed after the changes.`]
     : warnings;
 }
 

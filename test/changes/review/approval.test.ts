@@ -291,7 +291,7 @@ test("extending an approver's exclusion says that it benefits them", async () =>
   const world = await startWorld();
   await world.approve(await world.ask('exclude "Avery Approver" --from CA101 --for 1h', helpdesk), approver2);
   const { text } = await world.ask('exclude "Avery Approver" --from CA101 --for 30d', helpdesk);
-  expect(text).toMatch(/it exempts Avery Approver[^]*Stays excluded\nAvery Approver \(avery/);
+  expect(text).toMatch(/Stays excluded\nAvery Approver \(avery[^]*it exempts Avery Approver/);
 });
 
 test('each refusal is audited under the request or policy that it was about', async () => {

@@ -1,5 +1,6 @@
 // Several changes and a rollback on one policy: it ends as it is or at its baseline, and as nothing else.
 import { DAY, HOUR, MINUTE } from '../../../src/runtime/clock';
+import { actionsOf } from '../../support/cards';
 import {
   approver,
   approver2,
@@ -34,7 +35,7 @@ describe('a later request without a rollback', () => {
     );
     const card = await world.ask(later);
     expect(card.text).toMatch(
-      /Applying this keeps that too[^]*Together with request #1[^]*− Remove All users[^]*\+ Add Pilot Ring 1/,
+      /Together with request #1[^]*− Remove All users[^]*\+ Add Pilot Ring 1[^]*Applying this keeps that too/,
     );
     await world.approve(card);
     const approved = settings(world, name);
@@ -135,9 +136,10 @@ describe('a later request with a rollback', () => {
     const world = await startWorld({ prepare: unprotected });
     await world.change('update CA106 --exclude-break-glass --confirm-within 15m');
     const [notice] = world.cardsSaying('Request #1 rolls back unless');
+    const [keep] = actionsOf(notice.card);
     await world.change('enable CA106 --confirm-within 30m');
     const last = await world.change('update CA106 --exclude-group Sales --confirm-within 1h');
-    expect((await world.click(approver, notice, 'Keep')).reply.text).toMatch(
+    expect((await world.click(approver, notice, keep)).reply.text).toMatch(
       /Request #5 · Applied, waiting to be kept[^]*Together with requests #1 and #3/,
     );
     await world.click(approver, last, 'Keep');
