@@ -11,6 +11,7 @@ import { listen, type Server } from './server';
 import { Tenant } from './tenant/tenant';
 
 export { SAMPLE, Tenant };
+export { MovableClock } from './clock';
 export { demoPolicies } from './sample/stories';
 export type { Chat };
 export { seenBy, type Message, type Place } from './chat/transcript';
@@ -24,6 +25,8 @@ export interface SandboxOptions {
   port?: number;
   /** False leaves the sign-in log empty. */
   signIns?: boolean;
+  /** Moves the clock on, for the page's buttons. */
+  skip?: (ms: number) => Promise<void>;
 }
 
 export interface Sandbox {
@@ -67,9 +70,12 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
     serviceUrl: `${teams.origin}/`,
     driveOrigin: cloud.origin,
   });
-  const page = await start(pageServer({ chat, transcript, tenant }), {
-    port: options.port,
-  });
+  const page = await start(
+    pageServer({ chat, transcript, tenant, clock: options.clock, skip: options.skip }),
+    {
+      port: options.port,
+    },
+  );
 
   return {
     tenant,

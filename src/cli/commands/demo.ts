@@ -1,7 +1,7 @@
-import { systemClock } from '../../runtime/clock';
 import { count } from '../../runtime/text/wording';
-import { demoPolicies, startSandbox, Tenant, type Sandbox } from '../../sandbox';
+import { demoPolicies, MovableClock, startSandbox, Tenant, type Sandbox } from '../../sandbox';
 import { addNamedObjects, withIds, withoutUnknowns } from '../demo-files';
+import { Skipper } from '../demo-skip';
 import { readPaths } from '../read-paths';
 import { readSettings } from '../settings';
 import { untilSignalled } from '../signals';
@@ -14,17 +14,24 @@ const PAGE_PORT = 3979;
 export async function demo(paths: readonly string[], port: number | undefined, out: Output): Promise<number> {
   const read = paths.length ? withoutUnknowns(readPaths(paths)) : undefined;
   if (read && reportProblems(read, out) && read.policies.length === 0) return 1;
-  const reading = read && withIds(read, new Tenant({ clock: systemClock, policies: [] }));
+  const clock = new MovableClock();
+  const reading = read && withIds(read, new Tenant({ clock, policies: [] }));
   // Files from several tenants or versions can repeat an id, and each is to be a policy of its own.
   const policies = reading?.policies.map(({ id, policy }, index, all) =>
     id && all.findIndex((other) => other.id === id) === index ? { ...policy, id } : policy,
   );
 
   const start = (on?: number): Promise<Sandbox> =>
-    startSandbox({ clock: systemClock, policies: policies ?? demoPolicies(systemClock.now()), port: on });
+    startSandbox({
+      clock,
+      policies: policies ?? demoPolicies(clock.now()),
+      port: on,
+      skip: (ms) => skipper.skip(ms),
+    });
   const sandbox = await (port === undefined ? start(PAGE_PORT).catch(() => start()) : start(port));
   sandbox.tenant.settings.permissions.add('IdentityRiskyUser.Read.All');
   if (reading) addNamedObjects(sandbox.tenant, reading);
+  sandbox.tenant.liveUntil(Infinity);
   const settings = readSettings({
     ...sandbox.env,
     HOST: '127.0.0.1',
@@ -33,10 +40,12 @@ export async function demo(paths: readonly string[], port: number | undefined, o
     LOG_LEVEL: 'error',
     REFRESH_INTERVAL: '30s',
   });
-  const app = await startApp(settings, { trust: sandbox.trust });
+  const app = await startApp(settings, { clock, trust: sandbox.trust });
+  const skipper = new Skipper(app, clock, sandbox.tenant);
   sandbox.chat.connect(`http://127.0.0.1:${app.port}/api/messages`);
   const loaded = await app.services.tenant.mirror.fresh();
   const stopped = untilSignalled(async () => {
+    await skipper.stop();
     await app.stop();
     await sandbox.close();
   });

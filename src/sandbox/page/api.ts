@@ -1,5 +1,6 @@
 import { PassThrough } from 'node:stream';
 import { z } from 'zod';
+import { type Clock, DAY, HOUR } from '../../runtime/clock';
 import type { Chat, Delivery } from '../chat/chat';
 import { conversationId, type Message, seenBy, type Transcript, withoutThread } from '../chat/transcript';
 import { parseBody } from '../json';
@@ -12,6 +13,8 @@ export interface PageParts {
   chat: Chat;
   transcript: Transcript;
   tenant: Tenant;
+  clock: Clock;
+  skip?: (ms: number) => Promise<void>;
 }
 
 const ROLES = {
@@ -25,6 +28,7 @@ const ROLES = {
 };
 const KEYS = Object.keys(ROLES) as (keyof typeof ROLES)[];
 const PEOPLE_DATASET = 'graph.microsoft.com/users';
+const SKIPS = { hour: HOUR, day: DAY };
 
 const Command = z.object({
   person: z.enum(KEYS),
@@ -36,6 +40,7 @@ const Command = z.object({
   message: z.string().default(''),
   action: z.record(z.string(), z.unknown()).default({}),
   data: z.record(z.string(), z.unknown()).default({}),
+  by: z.enum(['hour', 'day']).default('hour'),
   accept: z.boolean().default(false),
 });
 type Command = z.infer<typeof Command>;
@@ -48,6 +53,7 @@ export function pageApi(parts: PageParts): Handler {
     const name = url.pathname.replace('/api/', '');
     if (name === 'people')
       return ok(KEYS.map((key) => ({ key, name: SAMPLE.people[key].name, role: ROLES[key] })));
+    if (name === 'time') return ok({ now: parts.clock.now() });
     if (name === 'events') return events(parts.transcript);
     if (name === 'file') return download(parts.chat, url.searchParams.get('id'));
 
@@ -59,7 +65,8 @@ export function pageApi(parts: PageParts): Handler {
   };
 }
 
-async function run(name: string, command: Command, { chat, transcript, tenant }: PageParts): Promise<Reply> {
+async function run(name: string, command: Command, parts: PageParts): Promise<Reply> {
+  const { chat, transcript, tenant, skip } = parts;
   const { place, text, dataset, timezone } = command;
   const person = SAMPLE.people[command.person];
   const conversation = conversationId(place, person);
@@ -111,6 +118,10 @@ async function run(name: string, command: Command, { chat, transcript, tenant }:
       if (!policy) return failure(409, 'Conflict', 'No policy is on, so there is none to switch off.');
       return ok({ name: tenant.editPolicy(policy.id, { state: 'disabled' }).displayName });
     }
+    case 'skip':
+      if (!skip) return failure(409, 'Conflict', 'The clock of this sandbox cannot be moved from the page.');
+      await skip(SKIPS[command.by]);
+      return ok({});
     default:
       return failure(404, 'NotFound', 'There is no such call.');
   }

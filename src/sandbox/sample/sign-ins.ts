@@ -10,13 +10,13 @@ import { STORIES } from './stories';
 
 const { apps } = SAMPLE;
 const ATTEMPTS = 9000;
-const EVERYONE = [...ADMINS, ...STAFF, ...GUESTS, ...SERVICE_ACCOUNTS];
-const OFFICE_APPS = [apps.teams, apps.teams, apps.exchange, apps.exchange, apps.sharePoint];
-const TRAVELLERS = SALES.slice(0, 3);
-const IN_A_STORY = new Set(STORIES.map(({ attempt }) => attempt.person.id));
+export const EVERYONE = [...ADMINS, ...STAFF, ...GUESTS, ...SERVICE_ACCOUNTS];
+export const OFFICE_APPS = [apps.teams, apps.teams, apps.exchange, apps.exchange, apps.sharePoint];
+export const TRAVELLERS = SALES.slice(0, 3);
+export const IN_A_STORY = new Set(STORIES.map(({ attempt }) => attempt.person.id));
 const UNEVENTFUL = { signInRisk: 'none', userRisk: 'none', wrongPassword: false, managed: true };
-const MODERN_CLIENTS = ['Browser', 'Mobile Apps and Desktop clients'];
-const TRIPS = [
+export const MODERN_CLIENTS = ['Browser', 'Mobile Apps and Desktop clients'];
+export const TRIPS = [
   { city: 'Singapore', country: 'SG', network: '192.0.2.' },
   { city: 'Sao Paulo', country: 'BR', network: '2001:db8:55::' },
 ];

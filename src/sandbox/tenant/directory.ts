@@ -49,6 +49,7 @@ function reach(start: string, links: Links): string[] {
 }
 
 export class Directory {
+  beforeChange?: () => void;
   private readonly entries: Map<string, Entry>;
   private readonly members: Links = new Map();
   private readonly holders: Links = new Map();
@@ -74,11 +75,13 @@ export class Directory {
   }
 
   add(entry: Entry): Entry {
+    this.beforeChange?.();
     this.entries.set(entry.id.toLowerCase(), entry);
     return entry;
   }
 
   remove(idOrAppId: string): void {
+    this.beforeChange?.();
     const id = this.all('servicePrincipal').find((app) => app.appId === idOrAppId)?.id ?? idOrAppId;
     if (!this.entries.delete(id)) throw new Error(`The directory has no object ${idOrAppId}.`);
     for (const member of this.members.get(id) ?? []) this.leave(member, id);
@@ -92,6 +95,7 @@ export class Directory {
   }
 
   leave(member: string, of: string): void {
+    this.beforeChange?.();
     this.members.get(of)?.delete(member);
     this.holders.get(member)?.delete(of);
   }

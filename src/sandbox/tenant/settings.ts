@@ -6,6 +6,8 @@ export interface Settings {
   readLagMs: number;
   /** How long a write takes to reach the directory audit log. */
   auditDelayMs: number;
+  /** How long a sign-in that `liveUntil` made takes to reach the log. Microsoft promises no figure. */
+  signInDelayMs: number;
   /** How long a new named location stays unusable in policies. */
   locationDelayMs: number;
   /** How long PATCH answers 404 for a new named location. */
@@ -37,6 +39,7 @@ export interface Settings {
 export const defaultSettings = (): Settings => ({
   readLagMs: 0,
   auditDelayMs: MINUTE / 2,
+  signInDelayMs: 5 * MINUTE,
   locationDelayMs: 0,
   locationPatchDelayMs: 0,
   locationReleaseMs: 0,

@@ -2,11 +2,12 @@ import { guid } from '../guid';
 import type { Json } from '../json';
 import type { Directory, Person } from './directory';
 import { type Facts, firstMismatch } from './policies/evaluate';
+import { type Answers, canPrompt, granted } from './policies/grants';
 import { type Policy, REPORT_ONLY } from './policies/policy';
 import { grantsOf, sessionControlsOf } from './policies/rules';
 import { userFacts } from './policies/what-if';
 
-export interface Attempt {
+export interface Attempt extends Answers {
   person: Person;
   appId: string;
   appName: string;
@@ -21,13 +22,12 @@ export interface Attempt {
   userRisk: string;
   wrongPassword: boolean;
   interactive: boolean;
-  /** Nobody answered the prompt, if a policy made one. */
-  unanswered?: boolean;
 }
 
-interface Applied extends Json {
-  enforcedGrantControls: string[];
-  result: string;
+interface Outcome {
+  applied: Json & { result: string };
+  /** The controls by which the policy kept the person out. */
+  unmet: string[];
 }
 
 const CLIENTS: Record<string, string> = {
@@ -45,6 +45,25 @@ const LOGGED_GRANTS: Record<string, string> = {
   compliantDevice: 'RequireCompliantDevice',
   domainJoinedDevice: 'RequireDomainJoinedDevice',
   authenticationStrength: 'Mfa',
+};
+
+const BLOCKED = {
+  errorCode: 53003,
+  failureReason: 'Access has been blocked by Conditional Access policies.',
+};
+const NO_MFA = { errorCode: 50074, failureReason: 'Strong Authentication is required.' };
+/** Of several controls that are not met, the first one here is reported. */
+const ERRORS: Record<string, Json> = {
+  block: BLOCKED,
+  mfa: NO_MFA,
+  authenticationStrength: NO_MFA,
+  compliantDevice: { errorCode: 53000, failureReason: 'The device is not compliant.' },
+  domainJoinedDevice: { errorCode: 53001, failureReason: 'The device is not domain joined.' },
+  approvedApplication: { errorCode: 53002, failureReason: 'The application is not approved.' },
+  compliantApplication: {
+    errorCode: 53009,
+    failureReason: 'The application needs an app protection policy.',
+  },
 };
 
 const capitalised = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
@@ -70,9 +89,10 @@ export function signInRow(
     deviceInfo: managed ? { isCompliant: true, trustType: 'AzureAD' } : {},
   };
   // Policies are evaluated only after the password has been accepted.
-  const applied = attempt.wrongPassword
+  const outcomes = attempt.wrongPassword
     ? []
     : policies.map((policy) => outcome(policy, facts, directory, attempt));
+  const applied = outcomes.map((each) => each.applied);
   const decisive = ['failure', 'success'].find((wanted) => applied.some(({ result }) => result === wanted));
   return {
     id,
@@ -95,7 +115,7 @@ export function signInRow(
     riskLevelAggregated: attempt.signInRisk,
     riskLevelDuringSignIn: attempt.signInRisk,
     riskState: attempt.signInRisk === 'none' ? 'none' : 'atRisk',
-    status: status(attempt, applied),
+    status: status(attempt, facts, outcomes),
     deviceDetail: {
       deviceId: managed ? guid(`device ${person.id} ${attempt.system}`) : '',
       operatingSystem: attempt.system,
@@ -108,34 +128,35 @@ export function signInRow(
   };
 }
 
-function status({ wrongPassword, unanswered }: Attempt, applied: Applied[]): Json {
+function status({ wrongPassword }: Attempt, facts: Facts, outcomes: Outcome[]): Json {
   if (wrongPassword) return { errorCode: 50126, failureReason: 'Invalid username or password.' };
-  const failed = applied
-    .filter(({ result }) => result === 'failure')
-    .flatMap((policy) => policy.enforcedGrantControls);
-  if (!failed.length) return { errorCode: 0, failureReason: null };
-  if (unanswered && failed.includes('Mfa') && !failed.includes('Block'))
-    return { errorCode: 50074, failureReason: 'Strong Authentication is required.' };
-  return failed.includes('RequireCompliantDevice') && !failed.includes('Block')
-    ? { errorCode: 53000, failureReason: 'The device is not compliant.' }
-    : { errorCode: 53003, failureReason: 'Access has been blocked by Conditional Access policies.' };
+  const unmet = outcomes.flatMap((each) => each.unmet);
+  if (!unmet.length) return { errorCode: 0, failureReason: null };
+  // A client that cannot prompt is never asked for MFA.
+  const reported = Object.entries(ERRORS).find(
+    ([grant, error]) => unmet.includes(grant) && (error !== NO_MFA || canPrompt(facts)),
+  );
+  return reported?.[1] ?? BLOCKED;
 }
 
-function outcome(policy: Policy, facts: Facts, directory: Directory, { unanswered }: Attempt): Applied {
-  const grants = grantsOf(policy);
+function outcome(policy: Policy, facts: Facts, directory: Directory, answers: Answers): Outcome {
   const applies = !firstMismatch(policy, facts, directory);
-  const result = applies ? grantResult(policy, grants, facts) : 'notApplied';
-  const enforced =
-    policy.state === 'disabled'
-      ? 'notEnabled'
-      : result.replace('interrupted', unanswered ? 'failure' : 'success');
+  const { unprompted, unmet } = applies
+    ? granted(policy, facts, answers)
+    : { unprompted: 'notApplied', unmet: [] };
+  let result = unmet.length ? 'failure' : unprompted.replace('interrupted', 'success');
+  if (policy.state === 'disabled') result = 'notEnabled';
+  if (policy.state === REPORT_ONLY) result = `reportOnly${capitalised(unprompted)}`;
   return {
-    id: policy.id,
-    displayName: policy.displayName,
-    enforcedGrantControls: grants.map((grant) => LOGGED_GRANTS[grant] ?? capitalised(grant)),
-    enforcedSessionControls: sessionControlsOf(policy).map(capitalised),
-    conditionsSatisfied: applies ? conditionsIn(policy) : 'none',
-    result: policy.state === REPORT_ONLY ? `reportOnly${capitalised(result)}` : enforced,
+    applied: {
+      id: policy.id,
+      displayName: policy.displayName,
+      enforcedGrantControls: grantsOf(policy).map((grant) => LOGGED_GRANTS[grant] ?? capitalised(grant)),
+      enforcedSessionControls: sessionControlsOf(policy).map(capitalised),
+      conditionsSatisfied: applies ? conditionsIn(policy) : 'none',
+      result,
+    },
+    unmet: result === 'failure' ? unmet : [],
   };
 }
 
@@ -153,17 +174,4 @@ function conditionsIn({ conditions }: Policy): string {
   return Object.entries(set)
     .flatMap(([name, isSet]) => (isSet ? name : []))
     .join();
-}
-
-function grantResult(policy: Policy, grants: string[], facts: Facts): string {
-  const canPrompt =
-    facts.clientAppType === 'browser' || facts.clientAppType === 'mobileAppsAndDesktopClients';
-  const results = grants.map((grant): string => {
-    if (grant === 'block' || grant === 'domainJoinedDevice') return 'failure';
-    if (grant === 'compliantDevice') return facts.deviceInfo?.isCompliant ? 'success' : 'failure';
-    return canPrompt ? 'interrupted' : 'failure';
-  });
-  const bestFirst = ['success', 'interrupted', 'failure'];
-  const order = policy.grantControls?.operator === 'AND' ? bestFirst.reverse() : bestFirst;
-  return order.find((result) => results.includes(result)) ?? 'success';
 }

@@ -20,6 +20,7 @@ export interface Change<T = Stored> {
 export class Store<T extends Stored> {
   readonly initial: T[] = [];
   readonly changes: Change<T>[] = [];
+  beforeChange?: () => void;
   private readonly current = new Map<string, T>();
   private lastStamp = -Infinity;
 
@@ -68,6 +69,7 @@ export class Store<T extends Stored> {
   }
 
   save(object: T, by?: Person): T {
+    this.beforeChange?.();
     const before = this.get(object.id);
     const after = before ? { ...object, modifiedDateTime: this.stamp(before) } : object;
     this.current.set(after.id, after);
@@ -76,6 +78,7 @@ export class Store<T extends Stored> {
   }
 
   delete(before: T, by?: Person): void {
+    this.beforeChange?.();
     this.current.delete(before.id);
     this.changes.push({ at: this.clock.now(), before, by });
   }

@@ -4,7 +4,6 @@ import { copy, type Json } from '../json';
 import { appEntry, groupEntry, SAMPLE_DIRECTORY, userEntry } from '../sample/directory';
 import { SAMPLE, samplePerson } from '../sample/ids';
 import { samplePolicies } from '../sample/policies';
-import { sampleSignIns } from '../sample/sign-ins';
 import { type Incoming, LOST, type Reply } from '../server';
 import { Directory, type Entry, type Person, personOf } from './directory';
 import { type Call, Graph, type Injection } from './graph';
@@ -14,6 +13,7 @@ import type { Policy } from './policies/policy';
 import { patched, PolicyStore } from './policies/store';
 import { blocksApp } from './policies/workloads';
 import { defaultSettings } from './settings';
+import { SignInLog } from './sign-in-log';
 
 const PORTAL_ADMIN = SAMPLE.people.approver2;
 
@@ -36,7 +36,7 @@ export class Tenant {
   private readonly store: PolicyStore;
   private readonly places: LocationStore;
   private readonly graph: Graph;
-  private signIns: readonly Json[] | undefined;
+  private readonly log: SignInLog;
   private readonly methods = new Map<string, readonly string[] | null>();
   private added = 0;
 
@@ -51,14 +51,14 @@ export class Tenant {
   }) {
     const { settings, directory, methods } = this;
     const store = new PolicyStore(clock, policies ?? samplePolicies(clock.now()));
-    const log = (): readonly Json[] =>
-      (this.signIns ??=
-        signIns === false ? [] : sampleSignIns(clock.now(), store.initial, new Directory(SAMPLE_DIRECTORY)));
+    const log = new SignInLog({ clock, settings, directory, store, methods }, signIns !== false);
     const locations = new LocationStore(clock, directory);
+    store.beforeChange = directory.beforeChange = () => log.close();
+    this.log = log;
     this.places = locations;
     this.store = store;
     this.graph = new Graph(
-      { clock, settings, directory, store, locations, signIns: log, methods },
+      { clock, settings, directory, store, locations, signIns: () => log.rows(), methods },
       this.login,
     );
   }
@@ -211,11 +211,20 @@ export class Tenant {
 
   /** Replaces the sign-in log. Rows are served in the order given. */
   setSignIns(rows: readonly Json[]): void {
-    this.signIns = rows;
+    this.log.replace(rows);
+  }
+
+  /**
+   * The sample people go on signing in until `time`, as the clock gets there. Each sign-in is judged by the tenant as it
+   * is at that moment. Time that has passed already is filled in, back to the last change to the tenant.
+   */
+  liveUntil(time: number): void {
+    this.log.liveUntil(time);
   }
 
   /** What the registration report says of a user. Null leaves them out, as it does a new account for some hours. */
   setMethods(userId: string, methods: readonly string[] | null): void {
+    this.log.close();
     this.methods.set(userId, methods);
   }
 

@@ -71,3 +71,23 @@ test('hostile names in your own policy files stay text on the page', async () =>
   expect(await demo.card('Request #1').innerText()).toContain(name);
   expect(await demo.page.getByRole('log').locator('img, a[href*="sample.example"]').count()).toBe(0);
 });
+
+test('skipping a day ends an exclusion and shows the time, on a phone, and the bot goes on working', async () => {
+  demo = await openDemo({ page: { viewport: { width: 360, height: 740 } } });
+  const { card, press, page } = demo;
+  await demo.say('exclude "Emery Employee" --from CA102 --for 5h');
+  await demo.actAs('approver');
+  await press(card('Request #1'), 'Approve');
+  await card('Request #1 · Applied').waitFor();
+  const time = page.getByRole('group', { name: 'Simulated time' }).locator('time');
+  expect(await time.textContent()).toBe('');
+
+  await press(page, 'Skip a day');
+  await page.locator('#clock[aria-busy=false]').waitFor({ timeout: 90_000 });
+  const ahead = Date.parse(await time.getAttribute('datetime')) - Date.now();
+  expect(Math.round(ahead / 3_600_000)).toBe(24);
+  expect(await page.locator('header').evaluate((header) => header.scrollWidth)).toBe(360);
+  await card(/exclusion[^]*has ended/i).waitFor();
+  await demo.say('disable CA103');
+  await card('CA103').getByRole('button', { name: 'Approve' }).waitFor();
+});

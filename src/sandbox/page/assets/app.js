@@ -5,9 +5,10 @@ const [person, places, scroller, log, problem, composer, text, files, attach, at
   'person places scroller messages problem composer text files attach attached suggestions'
     .split(' ')
     .map((id) => document.getElementById(id));
-const news = document.getElementById('news');
+const [news, clock, now] = ['news', 'clock', 'now'].map((id) => document.getElementById(id));
 const views = new Map();
 let latestRefresh = 0;
+let skips = 0;
 
 const place = () => places.querySelector(':checked').value;
 
@@ -56,6 +57,35 @@ async function refresh() {
   const typing = log.contains(document.activeElement) && document.activeElement.matches('input, textarea');
   if (added && (atEnd || !typing)) log.lastChild.scrollIntoView({ block: 'start' });
 }
+
+/** Shows nothing until the clock has been moved, from this page or another. */
+async function showTime() {
+  const time = new Date((await call('time')).now);
+  if (time - Date.now() < 60_000) return;
+  now.dateTime = time.toISOString();
+  now.textContent = time.toLocaleString('en-GB', {
+    weekday: 'short',
+    day: 'numeric',
+    month: 'short',
+    hour: '2-digit',
+    minute: '2-digit',
+  });
+}
+
+async function skip(by) {
+  clock.ariaBusy = String(++skips > 0);
+  const ticking = setInterval(tick, 250);
+  try {
+    await call('skip', { by });
+    await showTime();
+  } finally {
+    clearInterval(ticking);
+    clock.ariaBusy = String(--skips > 0);
+  }
+}
+
+// The event stream is what reports a sandbox that has gone.
+const tick = () => showTime().catch(() => undefined);
 
 async function visit() {
   // Teams hands files to a bot only in a personal chat.
@@ -111,6 +141,7 @@ document.getElementById('portal').onclick = reporting(async () => {
   const { name } = await call('portal');
   news.textContent = `Someone switched off "${name}" in the portal. A conversation that was sent "watch here" hears of it within 30 seconds.`;
 });
+for (const button of clock.querySelectorAll('button')) button.onclick = reporting(() => skip(button.value));
 person.onchange = places.onchange = reporting(visit);
 
 for (const { key, name, role } of await (await fetch('api/people')).json()) {
@@ -120,4 +151,5 @@ for (const { key, name, role } of await (await fetch('api/people')).json()) {
 }
 const events = new EventSource('api/events');
 events.onmessage = events.onerror = reporting(refresh);
-await reporting(visit)();
+setInterval(tick, 10_000);
+await Promise.all([reporting(visit)(), tick()]);

@@ -14,7 +14,9 @@ export class MessageView {
   constructor({ id, from, at }, call) {
     const author = from?.name ?? 'Portcullis';
     const initials = author.replace(/(\S)\S*\s*/g, '$1');
-    const time = new Date(at).toLocaleTimeString([], { timeStyle: 'short' });
+    const sent = new Date(at);
+    const day = sent.toDateString() === new Date().toDateString() ? {} : { day: 'numeric', month: 'short' };
+    const time = sent.toLocaleString([], { ...day, hour: 'numeric', minute: '2-digit' });
     this.#call = (name, fields) => call(name, { message: id, ...fields });
     this.node = element(
       'article',

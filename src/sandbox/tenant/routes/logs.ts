@@ -2,6 +2,7 @@ import type { Json } from '../../json';
 import { SAMPLE } from '../../sample/ids';
 import { sampleMethods } from '../../sample/methods';
 import type { Entry } from '../directory';
+import { NOT_MFA } from '../policies/grants';
 import { page } from './odata';
 import { badRequest, Refusal } from '../errors';
 import { type GraphRequest, type Route, wantsLateEnums } from './route';
@@ -11,7 +12,6 @@ const NEEDS = [['AuditLog.Read.All']];
 const HIDDEN_RISK = { riskDetail: 'hidden', riskLevelAggregated: 'hidden', riskLevelDuringSignIn: 'hidden' };
 
 const BETA_ONLY = { signInEventTypes: undefined, resourceTenantId: undefined };
-const NOT_MFA = ['email', 'securityQuestion'];
 
 function requirePremium({ licence }: Settings): void {
   if (licence !== 'none') return;
@@ -79,6 +79,7 @@ export const LOG_ROUTES: Route[] = [
       return page(signInsFor(request, tenant.signIns()), request, settings, {
         size: 1000,
         maxTop: 1000,
+        growsAtTop: true,
         present,
       });
     },

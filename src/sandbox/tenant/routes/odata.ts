@@ -91,6 +91,8 @@ interface Paging<T> {
   size?: number;
   maxTop?: number;
   truncateAtTop?: boolean;
+  /** New rows come first, so the next link counts from the end, and they do not shift a later page. */
+  growsAtTop?: boolean;
   /** Unlike a directory object, a report's row has no properties that wait for $select. */
   showsAll?: boolean;
   /** Applied to the rows of this page only. */
@@ -102,7 +104,14 @@ export function page<T extends Json>(
   rows: readonly T[],
   request: GraphRequest,
   settings: Settings,
-  { size = 100, maxTop = 999, truncateAtTop = false, showsAll, present = (row) => row }: Paging<T> = {},
+  {
+    size = 100,
+    maxTop = 999,
+    truncateAtTop = false,
+    growsAtTop,
+    showsAll,
+    present = (row) => row,
+  }: Paging<T> = {},
 ): Reply {
   const query = request.url.searchParams;
   const top = Number(query.get('$top') ?? Math.min(settings.pageSize ?? size, maxTop));
@@ -110,10 +119,12 @@ export function page<T extends Json>(
     throw unsupported(`$top must be from 1 to ${maxTop}.`);
 
   const all = matching(rows, request);
-  const start = Number(query.get('$skiptoken') ?? query.get('$skip'));
+  const counted = (index: number): number => (growsAtTop ? Math.max(0, all.length - index) : index);
+  const token = query.get('$skiptoken');
+  const start = token === null ? Number(query.get('$skip')) : counted(Number(token));
   const end = start + Math.min(top, settings.pageSize ?? top);
   const next = new URL(request.url);
-  next.searchParams.set('$skiptoken', String(end));
+  next.searchParams.set('$skiptoken', String(counted(end)));
   const more = end < all.length && !(truncateAtTop && query.has('$top'));
   return {
     status: 200,
