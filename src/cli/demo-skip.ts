@@ -1,9 +1,13 @@
 import { nextDueAt } from '../changes/timers/next-due';
-import { HOUR } from '../runtime/clock';
-import type { MovableClock, Tenant } from '../sandbox';
+import { HOUR, type Clock } from '../runtime/clock';
 import { Pending } from '../teams/pending';
 import type { App } from './wiring/app';
 import type { Job } from './wiring/jobs';
+
+interface MovableClock extends Clock {
+  hurried: boolean;
+  moveTo(time: number): void;
+}
 
 /** Some jobs have no timer and only look now and then, so they get a look at least this often. */
 const LONGEST_STEP = HOUR;
@@ -20,7 +24,7 @@ export class Skipper {
   constructor(
     private readonly app: App,
     private readonly clock: MovableClock,
-    private readonly tenant: Tenant,
+    private readonly tenant: { settings: { throttle: boolean } },
   ) {
     this.jobs = app.jobs.map((job) => {
       const original = { ...job };

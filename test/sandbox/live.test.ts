@@ -130,13 +130,14 @@ test('a sign-in is judged by the locations and groups of its moment, whenever th
 });
 
 test.each([
-  [{ authenticationStrength: { id: strengths.phishingResistant } }, people.approver2, 0],
-  [{ authenticationStrength: { id: strengths.phishingResistant } }, people.helpdesk, 50074],
-  [{ builtInControls: ['compliantDevice'] }, people.guest, 53000],
-  [{ builtInControls: ['compliantDevice', 'mfa'] }, people.guest, 0],
-  [{ builtInControls: ['domainJoinedDevice'] }, people.helpdesk, 53001],
-  [{ builtInControls: ['approvedApplication'] }, people.requester, 53002],
-])('under %j, %j gets the code %d', async (grant, { id }, code) => {
+  [{ authenticationStrength: { id: strengths.phishingResistant } }, 'approver2', 0],
+  [{ authenticationStrength: { id: strengths.phishingResistant } }, 'helpdesk', 50074],
+  [{ builtInControls: ['compliantDevice'] }, 'guest', 53000],
+  [{ builtInControls: ['compliantDevice', 'mfa'] }, 'guest', 0],
+  [{ builtInControls: ['domainJoinedDevice'] }, 'helpdesk', 53001],
+  [{ builtInControls: ['approvedApplication'] }, 'requester', 53002],
+])('under %j, %s gets the code %d', async (grant, who, code) => {
+  const { id } = people[who];
   const { tenant, pass } = setUp();
   tenant.addPolicy({
     state: 'enabled',

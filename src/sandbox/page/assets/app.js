@@ -63,11 +63,11 @@ async function showTime() {
   const time = new Date((await call('time')).now);
   if (time - Date.now() < 60_000) return;
   now.dateTime = time.toISOString();
-  now.textContent = time.toLocaleString('en-GB', {
+  now.textContent = time.toLocaleString([], {
     weekday: 'short',
     day: 'numeric',
     month: 'short',
-    hour: '2-digit',
+    hour: 'numeric',
     minute: '2-digit',
   });
 }
