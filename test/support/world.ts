@@ -8,7 +8,7 @@ import { SAMPLE, seenBy, startSandbox, type Message, type Person, type Sandbox }
 import { wordsOn } from '../../src/sandbox/chat/buttons';
 import { buttonsOf, nodesIn, textOf, validateCard } from './cards';
 import { TestClock } from './clock';
-import { nextDueAt } from './due';
+import { nextDueAt } from '../../src/changes/timers/next-due';
 
 export const { requester, approver, approver2, reader, helpdesk, employee, guest, breakGlass1, breakGlass2 } =
   SAMPLE.people;

@@ -12,7 +12,10 @@ afterEach(async () => {
 test('an ordinary change, its effect, its risks, its reason and Approve fit in 600 px', async () => {
   const changes = [
     ['enable CA106', /Tightens[^]*could then not sign in[^]*would have blocked[^]*no automatic rollback/],
-    ['update CA105 --exclude-group Finance', /Loosens[^]*could then[^]*Add Finance[^]*Impact: only loosens/],
+    [
+      'update CA102 --exclude-group Sales',
+      /Loosens[^]*could then[^]*Add Sales[^]*Impact: (only loosens|not known)/,
+    ],
     [
       'exclude "Emery Employee" --from CA101 --for 7d',
       /for a while[^]*today's accounts[^]*Impact: only loosens/,

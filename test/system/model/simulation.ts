@@ -4,7 +4,7 @@ import { MINUTE, SECOND } from '../../../src/runtime/clock';
 import { SAMPLE, Tenant } from '../../../src/sandbox';
 import { Records } from '../../../src/store/store';
 import { TestClock } from '../../support/clock';
-import { nextDueAt } from '../../support/due';
+import { nextDueAt } from '../../../src/changes/timers/next-due';
 import { type Commit, type Instance, startInstance } from './instance';
 import { Network } from './network';
 import { injectFault, setTrouble } from './surroundings';
