@@ -1,5 +1,5 @@
-import { endOfLease, lastGrantOf } from '../../src/request/lease/lease';
-import type { Records } from '../../src/store/store';
+import { endOfLease, lastGrantOf } from '../../request/lease/lease';
+import type { Records } from '../../store/store';
 
 /** When the worker next has something to do. Call it after the worker has done all that is due at `now`. */
 export async function nextDueAt({ requests, probations, leases }: Records, now: number): Promise<number> {
