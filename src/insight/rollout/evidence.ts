@@ -1,6 +1,10 @@
 // What the sign-in log says of the newest ring since it began. It takes Entra's own verdicts, and replays nothing.
 import type { Core } from '../../changes/core';
+import type { Person } from '../../policy/coverage';
+import { Places } from '../../policy/evaluate/conditions/places';
+import { conditionsOf } from '../../policy/evaluate/conditions/tests';
 import { concernsLegacyClients } from '../../policy/evaluate/replay/blind-spots';
+import { isGuid } from '../../policy/json';
 import { ENABLED } from '../../policy/policy';
 import { GRACE, type Evidence } from '../../request/rollout/gate';
 import type { Rollout } from '../../request/rollout/rollout';
@@ -34,16 +38,25 @@ export async function readEvidence(
   const at = clock.now();
   const [stops, gotIn] = [[] as Stop[], new Map<string, number>()];
   let [signIns, newestRow, lacksPolicies] = [0, 0, false];
-  const take = (attempt: Attempt): void => {
+  const [ids, enforcing] = [[terms.policyId, copy?.id], newest ? copy?.id : terms.policyId];
+  // A block on other countries passes most people by, and that is evidence. Other people and other apps are none.
+  const aims = conditionsOf(terms.policy, new Places([])).filter(
+    ({ dimension }) => dimension === 'identity' || dimension === 'target',
+  );
+  const isAbout = (attempt: Attempt, person: Person): boolean =>
+    aims.every(({ test }) => test({ ...attempt, identity: { kind: 'user', person } }) === true);
+  const take = (attempt: Attempt, person: Person): void => {
     newestRow = Math.max(newestRow, attempt.at);
     if (attempt.at < since || attempt.isOutbound || !isInRing(attempt.userId)) return;
     const key = `${attempt.userId} ${attempt.appId}`;
     if (!attempt.cause) gotIn.set(key, Math.max(gotIn.get(key) ?? 0, attempt.at));
     lacksPolicies ||= attempt.applied === undefined;
-    const own = attempt.applied?.filter(
-      ({ id, isEnforced }) => isEnforced && (id === terms.policyId || id === copy?.id),
-    );
-    if (!own?.length || attempt.at > at - GRACE) return;
+    const own = attempt.applied?.filter(({ id, isEnforced }) => isEnforced && ids.includes(id)) ?? [];
+    if (
+      attempt.at > at - GRACE ||
+      !(own.length || (attempt.passedBy.some((id) => id === enforcing) && isAbout(attempt, person)))
+    )
+      return;
     signIns++;
     const failure = own.find(({ failed }) => failed);
     const { userId, userName, appName } = attempt;
@@ -55,9 +68,13 @@ export async function readEvidence(
     most: MOST_SIGN_INS,
     priority: 'background',
     withLegacyLog: concernsLegacyClients([{ before: null, after: { ...terms.policy, state: ENABLED } }]),
-    onPage: (rows) => {
-      for (const attempt of rows.map((row) => toAttempt(row, store.tenantId))) if (attempt) take(attempt);
-      return Promise.resolve();
+    async onPage(rows) {
+      const attempts = rows.flatMap((row) => toAttempt(row, store.tenantId) ?? []);
+      const wanted = new Set(attempts.map(({ userId }) => userId).filter((id) => isGuid(id) && isInRing(id)));
+      const people = new Map(
+        (await tenant.people.recent([...wanted])).map((account) => [account.id, account]),
+      );
+      for (const attempt of attempts) take(attempt, people.get(attempt.userId) ?? { id: attempt.userId });
     },
   });
 

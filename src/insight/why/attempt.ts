@@ -34,6 +34,8 @@ export interface Attempt extends SignIn {
   reason: string;
   /** Undefined if Graph left the policies out. */
   applied?: Applied[];
+  /** The ids of the enabled policies whose conditions it did not meet. */
+  passedBy: string[];
   /** The highest of the levels that the log shows, if any is above none. */
   riskLevel?: string;
   riskState: string;
@@ -68,6 +70,9 @@ export function toAttempt(row: JsonObject, tenantId: string): Attempt | undefine
     cause: code === 0 && !policyFailed ? undefined : causeOf(Number(code), policyFailed),
     reason: `${text('status.failureReason')} ${text('status.additionalDetails')}`.trim(),
     applied,
+    passedBy: (Array.isArray(policies) ? policies.filter(isObject) : []).flatMap(({ id, result }) =>
+      result === 'notApplied' ? asText(id).toLowerCase() : [],
+    ),
     riskLevel: ['high', 'medium', 'low'].find((level) => levels.includes(level)),
     riskState: text('riskState'),
     isRiskHidden: !levels.some((level) => ['none', 'low', 'medium', 'high'].includes(level)),

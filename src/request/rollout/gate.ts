@@ -8,7 +8,7 @@ export const GRACE = 15 * MINUTE;
 
 export interface Evidence {
   at: number;
-  /** The newest ring's sign-ins to which the policy applied. */
+  /** The newest ring's sign-ins that the policy judged, by people and to apps that it covers. */
   signIns: number;
   /** Those that it stopped, and after which that person never got in to that app. */
   stopped: number;

@@ -9,8 +9,9 @@ import type { Ledger } from '../ledger';
 import { opening } from '../notice';
 import { followInProbations, honourCard } from '../probation/arming';
 import { askToKeep } from '../probation/keep';
-import { policyOf, type Outcome } from '../request';
+import { policyOf, type ChangeRequest, type Outcome } from '../request';
 import { followInFences } from '../trip/tending';
+import { prerequisitesOf } from './order';
 import { afterMove, backoffOf, isFinal } from './outcome';
 import { lastMomentFor, overdueAt, resultOf, setbacksOf, stepsOf, type StepInProgress } from './progress';
 
@@ -52,6 +53,7 @@ export function move(
     .join(': ');
   if (logged) ledger.audit(logged, summary, { policyIds: policyId ? [policyId] : [] });
 
+  if (isFinal(outcome)) wakeDependants(request, item.index);
   followInProbations(ledger, item, shown);
   followInLeases(ledger, item);
   followInFences(ledger, item);
@@ -62,6 +64,17 @@ export function move(
   if (why) holdBack(ledger, [item], why);
   askToKeep(ledger);
   return item;
+}
+
+/** A step that was waiting for this one need not sit out its backoff. */
+function wakeDependants(request: ChangeRequest, done: number): void {
+  for (const [index, outcome] of request.progress.outcomes.entries())
+    if (
+      outcome.setback &&
+      outcome.state === 'waiting' &&
+      prerequisitesOf(request, index).some((each) => each.index === done)
+    )
+      delete outcome.setback;
 }
 
 /** Has the worker come back to these steps later. One that is unsent and past its last moment fails instead. */

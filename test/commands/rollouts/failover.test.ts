@@ -68,7 +68,8 @@ test('it needs a second person, goes in turn both ways, reminds, and reports who
   world.tenant.setSignIns([
     signInRow(guid('row'), world.clock.now(), attempt, world.tenant.policies(), world.tenant.directory),
   ]);
-  await world.run('failovers', 'calling', 'outbox');
+  await world.run('failovers', 'calling');
+  await world.settle();
   expect(world.cardsSaying('the fail-over "Outage" ends soon')[0].buttons).toContain('Extend');
   await world.pass(HOUR);
   expect(writes(world)).toEqual([...THERE, ...BACK]);

@@ -329,3 +329,21 @@ describe('nothing is asked for', () => {
     expect((await world.ask(`rollout ${world.id} --ring Sales`)).text).toMatch(reply);
   });
 });
+
+test.each([
+  ['CA107 --ring Engineering --ring Finance --ring Sales', 'Finished', 'enabled'],
+  ['CA106 --ring Engineering --ring Sales', 'Stopped on harm', 'enabledForReportingButNotEnforced'],
+])('in the sample tenant, "rollout %s" ends as %s', async (text, words, state) => {
+  const world = await startWorld();
+  world.tenant.liveUntil(Infinity);
+  await world.change(`rollout ${text} --wait 1d`);
+  for (let step = 0; step < 18; step++) {
+    await world.pass(7 * HOUR);
+    await world.run('gates');
+  }
+  await world.settle();
+  expect((await world.ask('rollouts 1')).text).toContain(`Rollout #1 · ${words}`);
+  expect(world.policy(SAMPLE.policies[state === 'enabled' ? 'forgotten' : 'blockCountries']).state).toBe(
+    state,
+  );
+});
