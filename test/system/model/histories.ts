@@ -4,7 +4,11 @@ import { sql } from 'kysely';
 import { connectSqlite } from '../../../src/store/database/sqlite';
 import { migrate } from '../../../src/store/migrations/migrate';
 import { history } from './actions';
+import { failoverHistory } from './failovers/actions';
+import { FailoverSimulation } from './failovers/failover-simulation';
 import { PolicySimulation } from './policy-simulation';
+import { rolloutHistory } from './rollouts/actions';
+import { RolloutSimulation } from './rollouts/rollout-simulation';
 import { tripHistory } from './trips/actions';
 import { TripSimulation } from './trips/trip-simulation';
 
@@ -12,6 +16,8 @@ import { TripSimulation } from './trips/trip-simulation';
 const FAMILIES = {
   policies: { history, Simulation: PolicySimulation },
   trips: { history: tripHistory, Simulation: TripSimulation },
+  rollouts: { history: rolloutHistory, Simulation: RolloutSimulation },
+  failovers: { history: failoverHistory, Simulation: FailoverSimulation },
 };
 
 export class Player {

@@ -62,6 +62,7 @@ export async function startInstance({
   graph,
   boundary,
   committed,
+  job,
 }) {
   const state = { leads: true, working: false, sending: undefined as number | undefined };
   const pause = async (stage: string) => {
@@ -126,7 +127,12 @@ export async function startInstance({
     },
     async work() {
       state.working = true;
-      return workOnce(wired.core, writing).finally(() => (state.working = false));
+      try {
+        const ran = await job(wired.core);
+        return (await workOnce(wired.core, writing)) || ran;
+      } finally {
+        state.working = false;
+      }
     },
   };
 }

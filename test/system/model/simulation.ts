@@ -60,6 +60,8 @@ export abstract class Simulation {
   abstract written(call: any, about: any): void;
   /** Carries out an action that only this family has. */
   protected abstract act(action: any): unknown;
+  /** A background job of this family, which runs before each round of the worker. Returns whether it did anything. */
+  protected job?(core: any): Promise<boolean>;
   /** Has the bot read the tenant, if that is due. */
   protected abstract refresh(): Promise<void>;
   /** Lets time pass until everything should have ended, and judges what is left. */
@@ -106,7 +108,7 @@ export abstract class Simulation {
   }
 
   async send(person, message) {
-    this.trace(`${person.name}: ${message.text ?? `${message.verb} #${message.data.request}`}`);
+    this.trace(`${person.name}: ${message.text ?? `${message.verb} #${message.data.request ?? message.data.subject}`}`);
     const result = await this.instance.send(person, message);
     if (this.log && result.declined)
       this.trace(`  declined: ${JSON.stringify(result.view.data).slice(0, 300)}`);
@@ -192,6 +194,7 @@ export abstract class Simulation {
       slots: this.slots,
       graph: (url, init, caller) => this.network.call(url, init, caller),
       boundary: async (stage) => instance === this.instance && this.boundary(stage),
+      job: (core) => this.job?.(core) ?? false,
       committed: (commit: Commit) => this.judged(() => this.committed(commit)),
     });
     this.instances.push((this.instance = instance));
@@ -207,6 +210,7 @@ export abstract class Simulation {
       this.trace(`  alert: ${notice.title}`);
     }
     for (const request of requests.values()) oracle.shown(request);
+    for (const notice of notices) oracle.told?.(notice);
   }
 
   private async boundary(stage: string) {

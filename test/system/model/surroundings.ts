@@ -61,8 +61,10 @@ const METHODS = {
   read: ['GET'],
   'read-locations': ['GET'],
   directory: ['GET'],
+  log: ['GET'],
 };
 const PATHS = {
+  log: /signIns/,
   directory: /^\/users\//,
   'create-policy': /Access\/policies$/,
   'read-locations': /namedLocations/,

@@ -1,5 +1,5 @@
 // Plays the rare histories, then SOAK_HISTORIES generated ones from SOAK_SEED on, in SOAK_PROCESSES processes.
-// They are of the family "policies", unless --trips is given.
+// They are of the family "policies", unless --trips, --rollouts or --failovers is given.
 // A history that breaks a promise is shrunk, unless --no-shrink is given. Its JSON as an argument plays it alone.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
@@ -8,8 +8,8 @@ import { load } from './typescript.mjs';
 
 const { historyOf, Player } = load('../model/histories.ts');
 const options = process.argv.slice(2);
-const family = options.includes('--trips') ? 'trips' : 'policies';
-const { RARE_HISTORIES } = load(`../model/${family === 'trips' ? 'trips/' : ''}rare-histories.ts`);
+const family = ['trips', 'rollouts', 'failovers'].find((name) => options.includes(`--${name}`)) ?? 'policies';
+const { RARE_HISTORIES } = load(`../model/${family === 'policies' ? '' : `${family}/`}rare-histories.ts`);
 
 function setting(name, usual, least) {
   const value = Number(process.env[name] ?? usual);
@@ -17,7 +17,7 @@ function setting(name, usual, least) {
   throw new Error(`${name} must be a whole number, ${least} or more.`);
 }
 
-const total = setting('SOAK_HISTORIES', family === 'trips' ? 20_000 : 100_000, 0);
+const total = setting('SOAK_HISTORIES', family === 'policies' ? 100_000 : 20_000, 0);
 const firstSeed = setting('SOAK_SEED', 1, 0);
 const processes = setting('SOAK_PROCESSES', availableParallelism(), 1);
 

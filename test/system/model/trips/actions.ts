@@ -93,7 +93,7 @@ const backToBack = fc.tuple(
   action('pass', { ms: of(0, 5 * SECOND, 25 * SECOND, 70 * SECOND, 2 * MINUTE) }),
   travel,
 );
-const some = (each: fc.Arbitrary<any>, minLength: number, maxLength: number) =>
+export const some = (each: fc.Arbitrary<any>, minLength: number, maxLength: number) =>
   fc.array(each, { minLength, maxLength, size: 'max' });
 
 export const tripHistory = fc.record(

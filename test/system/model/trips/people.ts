@@ -78,7 +78,7 @@ function commandFor(sim, change: any, at: number): string {
 }
 
 /** Counts back through the requests that suit. */
-function recent(sim, back: number, suits: (card: Card) => unknown): Card | undefined {
+export function recent(sim, back: number, suits: (card: Card) => unknown): Card | undefined {
   const pool = [...sim.oracle.cards.values()].filter((card) => !card.ends && suits(card)).reverse();
   return pool[back % pool.length];
 }
@@ -89,14 +89,14 @@ async function approve(sim, card: Card | undefined) {
 }
 
 /** Returns whether the bot took the click. */
-async function press(sim, { number, digest }: Card, verb: string, person) {
+export async function press(sim, { number, digest }: Card, verb: string, person) {
   const data = verb === 'end-exclusion' ? { request: number } : { request: number, digest };
   const { declined } = await sim.send(person, { verb, data });
   if (!declined) sim.oracle.reached(verb);
   return !declined;
 }
 
-const cardOf = (sim, { view }): Card | undefined => sim.oracle.cards.get(view.tracks?.request);
+export const cardOf = (sim, { view }): Card | undefined => sim.oracle.cards.get(view.tracks?.request);
 
 export async function ask(sim, { change, at = 0, confirmWithin, upTo, meeting }: any) {
   const terms = [at && ` --at +${at}m`, confirmWithin && ` --confirm-within ${confirmWithin}m`].filter(

@@ -1,14 +1,12 @@
 // The second family of histories: trips, named locations, and changes to the policies under them.
 import { DAY, MINUTE, SECOND } from '../../../../src/runtime/clock';
-import { Simulation } from '../simulation';
+import { WitnessedSimulation } from '../witnessed-simulation';
 import { DENIED, HOME, isPolicy, POLICIES, SPARE } from './access';
 import { TripOracle } from './oracle/oracle';
 import { ask, click, editOutside } from './people';
 
-export class TripSimulation extends Simulation {
+export class TripSimulation extends WitnessedSimulation {
   readonly oracle: TripOracle;
-  readonly watches = /\/conditionalAccess\/(deletedItems\/)?(policies|namedLocations)/;
-  protected override stopsInPassing = 40;
   private policies: { id: string; displayName: string }[] = [];
 
   constructor(connection, reached: (state: string) => void, log?: (line: string) => void) {
@@ -42,33 +40,8 @@ export class TripSimulation extends Simulation {
     return name === 'new' && created ? created.id : this.latestId(name === 'denied' ? DENIED : SPARE);
   }
 
-  readFailed() {
-    this.oracle.trouble();
-  }
-
-  written(call: any, { request, answer }: any) {
-    this.oracle.write(call, request, answer);
-  }
-
-  /** A running bot reads the tenant each minute and looks for work more often. This does so at ever longer gaps. */
-  override async work() {
-    const { oracle } = this;
-    await this.refresh();
-    const due = await super.work();
-    const quiet = oracle.now - oracle.stirredAt;
-    return quiet > 30 * MINUTE ? due : Math.min(due, oracle.now + Math.max(1.5 * quiet, 2.5 * MINUTE));
-  }
-
   protected act(action: any) {
     return { ask, click, outside: editOutside }[action.kind](this, action);
-  }
-
-  protected async refresh() {
-    const { mirror } = this.instance;
-    const startedAt = this.clock.now();
-    if (!(await mirror.refreshIfDue(MINUTE))) return;
-    const { problem, incomplete, lacksLocations } = mirror.latest.status;
-    if (!problem && !incomplete && !lacksLocations) this.oracle.refreshed(startedAt);
   }
 
   protected async finish() {

@@ -1,8 +1,9 @@
 // Judges a write to a lasting policy or location: was it approved, and was the result shown, with what it depends on?
 import { difference, equal, factsOf, isEntry } from '../../facts';
+import type { Change } from '../../witness';
 import { entriesOf, isPolicy, locationsOf, meaningOf, type Objects } from '../access';
 import { type Card, stepOn } from './cards';
-import type { Change, TripOracle } from './oracle';
+import type { TripOracle } from './oracle';
 
 const settingsOf = (object: any) =>
   factsOf(object)?.filter((fact) => !isEntry(fact) && !fact.startsWith('conditions.locations')) ?? null;

@@ -1,39 +1,13 @@
 // Is told everything that happens in a history of trips. Of the bot it knows only what a card shows.
-import { MINUTE, WINDOW } from '../../oracle/chronicle';
+import { type Change, Witness } from '../../witness';
 import { entriesOf, isPolicy } from '../access';
-import { type Card, cardOf, endOf, OPEN, stepOn, update } from './cards';
+import { type Card, cardOf, OPEN, stepOn, update } from './cards';
 import { judgeChange, judgeRollbacks } from './changes';
 import { Fences } from './fences';
 
-/** A read that undoes a write of the last two minutes is taken for lag. */
-const TAKEN_FOR_LAG = 2 * MINUTE;
-
-export interface Change {
-  at: number;
-  id: string;
-  before: any;
-  after: any;
-  /** Absent on a portal edit. */
-  by?: Card;
-  /** For a portal edit: whether it was only a new name, and when a refresh must have shown it. */
-  isRename?: boolean;
-  noticedAt?: number;
-}
-
-export class TripOracle {
-  /** The tenant as it really is. The map is replaced at each change. */
-  objects = new Map<string, any>();
-  readonly changes: Change[] = [];
-  readonly cards = new Map<number, Card>();
+export class TripOracle extends Witness {
   /** Every fence and trip location that there has been, with the policy that it stands in for. */
   readonly made = new Map<string, string | undefined>();
-  readonly alerts: { at: number; text: string }[] = [];
-  readonly broken = new Map<string, string>();
-  readonly approvers = new Set<string>();
-  longestLag = 0;
-  /** When anything last happened, and when something last held the bot up. */
-  stirredAt = -Infinity;
-  troubledAt = -Infinity;
   /** When Graph last refused a create. That is no excuse for leaving a country open. */
   refusedAt = -Infinity;
   /** "policy person" for each exclusion that has to end, and for each that has ever been permanent. */
@@ -41,31 +15,9 @@ export class TripOracle {
   private readonly oncePermanent = new Set<string>();
   private readonly fences = new Fences(this);
 
-  constructor(
-    private readonly clock: { now(): number },
-    readonly reached: (state: string) => void,
-  ) {}
-
-  get now() {
-    return this.clock.now();
-  }
-
-  must(holds: unknown, promise: string, detail: unknown = ''): boolean {
-    if (!holds && !this.broken.has(promise)) this.broken.set(promise, JSON.stringify(detail));
-    return Boolean(holds);
-  }
-
-  begin(objects: any[]) {
-    this.objects = new Map(objects.map((each) => [each.id, each]));
+  override begin(objects: any[]) {
+    super.begin(objects);
     this.fences.judge();
-  }
-
-  trouble() {
-    this.troubledAt = this.stirredAt = this.now;
-  }
-
-  interrupted() {
-    this.trouble();
   }
 
   idle() {
@@ -73,58 +25,11 @@ export class TripOracle {
     this.fences.judgeLateness();
   }
 
-  refreshed(startedAt: number) {
-    if (
-      [...this.cards.values()].some(({ steps }) =>
-        steps.some(({ state }) => ['sent', 'accepted'].includes(state)),
-      )
-    )
-      return;
-    for (const change of this.changes)
-      if (!change.by && change.at + this.longestLag + TAKEN_FOR_LAG < startedAt)
-        change.noticedAt ??= this.now;
-  }
-
-  /** The portal edits of these objects since then, with those that a read at that time could not show. */
-  portalEdits(ids: string[], since: number) {
-    return this.changes.filter(
-      ({ by, id, at }) => !by && ids.includes(id) && at >= since - WINDOW - this.longestLag,
-    );
-  }
-
-  endOf(card: Card) {
-    return endOf(card, this.now);
-  }
-
-  /** The trips and exclusions of a person that have begun with their approval, on one policy or on any. */
-  grants(person: string, policy?: string) {
-    return [...this.cards.values()].filter(
-      (card) =>
-        card.grant?.person === person &&
-        card.isApproved &&
-        card.startedAt! >= card.at &&
-        (!policy || stepOn(card, policy)),
-    );
-  }
-
   askedToTravel(card: Card, person: string, countries: string[]) {
     const { grant } = card;
     const isAsAsked =
       grant?.person === person && String(grant.countries?.toSorted()) === String(countries.toSorted());
     this.must(isAsAsked, 'the card shows the trip that was asked for', card.number);
-  }
-
-  /** End now also ends what extends the trip, or overlaps the exclusion, on the same policies. */
-  endedEarly(card: Card) {
-    const countriesOf = ({ grant }: Card) => String(grant!.countries?.toSorted());
-    for (const other of this.grants(card.grant!.person)) {
-      const shared = other.steps.filter(({ id }) => stepOn(card, id));
-      if (shared.length === 0 || countriesOf(other) !== countriesOf(card)) continue;
-      other.mayEndAt ??= this.now;
-      if (other === card || (other.status === 'applied' && shared.length === other.steps.length))
-        other.mustEndAt ??= this.now;
-    }
-    this.stirredAt = this.now;
   }
 
   shown(request: any) {
@@ -189,11 +94,7 @@ export class TripOracle {
       else if (!this.oncePermanent.has(person) && this.grants(person).length)
         this.temporary.add(`${id} ${person}`);
     }
-    this.changes.push(change);
-    this.objects = new Map(this.objects);
-    if (after) this.objects.set(id, after);
-    else this.objects.delete(id);
-    this.stirredAt = this.now;
+    this.record(change);
     this.fences.judge();
   }
 }
