@@ -1,9 +1,10 @@
 // What the last approval of a request with no steps records.
 import type { Snapshot } from '../../graph/mirror/snapshot';
+import { withUsersExcluded } from '../../policy/change/selectors';
 import type { Acceptance, Decision } from '../../request/decision';
 import type { Ledger } from '../../request/ledger';
 import { headOf } from '../../request/probation/probation';
-import { editOf, type Rollout } from '../../request/rollout/rollout';
+import { editOf, liveIn, type Rollout } from '../../request/rollout/rollout';
 import type { RolloutTerms } from '../../request/rollout/terms';
 import { sayTime } from '../../runtime/text/time';
 import type { Records } from '../../store/store';
@@ -64,6 +65,9 @@ async function rollOut(
   if (continues && (old?.turn !== continues.turn || (old.stage ?? old.run ?? old.ending)))
     return `Rollout #${continues.number} has moved on since this was asked for.`;
   const isPolicyOn = policy.state === ENABLED;
+  // An exclusion that has been made permanent is part of the ring policy from now on.
+  const ring = liveIn(snapshot, old?.copy?.id)?.policy;
+  const lasting = (old?.mirrored ?? []).filter((id) => excludes(policy, id) && ring && excludes(ring, id));
   const rollout: Rollout = {
     ...{ number, turn: 0, evidence: [] },
     ...old,
@@ -71,7 +75,11 @@ async function rollOut(
     terms,
     level: isPolicyOn ? rings.length : (old?.level ?? 0),
     next: { level: from, tries: 0 },
-    copy: old?.copy && continues?.copy ? { ...old.copy, policy: continues.copy } : undefined,
+    owed: from,
+    copy:
+      old?.copy && continues?.copy
+        ? { ...old.copy, policy: withUsersExcluded(continues.copy, lasting) }
+        : undefined,
     mirrored: (old?.mirrored ?? []).filter((id) => !excludes(policy, id)),
     isPolicyOn,
     pause: undefined,

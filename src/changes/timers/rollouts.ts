@@ -3,6 +3,7 @@ import { isPolicy } from '../../policy/content';
 import { same } from '../../policy/json';
 import { ENABLED } from '../../policy/policy';
 import { end } from '../../request/ending';
+import { excludes } from '../../request/lease/lease';
 import type { Ledger } from '../../request/ledger';
 import { isOpen, type ChangeRequest, type Step } from '../../request/request';
 import { absorb, announce, arrive, pause, startRun, startStage } from '../../request/rollout/moves';
@@ -38,12 +39,12 @@ export async function amendRollout(
   let result = seen;
   await amend(core, seen.request, async (ledger, records) => {
     result = (await records.rollouts.get(number)) ?? seen;
-    if (result.request !== seen.request)
-      throw new Refusal('The rollout has just been approved again.', 'Try again.');
+    if (result.request !== seen.request) return;
     await change(ledger, result, records);
     await records.rollouts.save(result);
   });
-  return result;
+  // It has been approved again meanwhile, so its ledger is another.
+  return result.request === seen.request ? result : amendRollout(core, number, change);
 }
 
 /** Returns whether any rollout moved. */
@@ -53,12 +54,9 @@ export async function tendRollouts(core: Core): Promise<boolean> {
     const [stage, run] = [await requestOf(store, seen.stage), await requestOf(store, seen.run)];
     // After the requests, so that the mirror holds all that an ended one wrote.
     await tenant.mirror.sync();
-    if (stage && !seen.next && isUnsent(stage)) {
-      await amend(
-        core,
-        stage.number,
-        (ledger) => isUnsent(ledger.request) && end(ledger, 'cancelled', 'Its rollout has stopped.'),
-      );
+    const why = stage && isToBeSent(stage) ? whyNotToSend(stage, seen, core) : undefined;
+    if (stage && why) {
+      await amend(core, stage.number, (ledger) => callOff(ledger, seen.next ? 'stale' : 'cancelled', why));
       return true;
     }
     const ended = [stage, run].find((each) => each && !isOpen(each));
@@ -71,7 +69,7 @@ export async function tendRollouts(core: Core): Promise<boolean> {
     )?.policy;
     const move = ended
       ? (ledger: Ledger, rollout: Rollout): void =>
-          absorb(ledger, rollout, ended, isPolicy(shown) ? shown : undefined)
+          absorb(ledger, rollout, ended, tenant.mirror.latest, isPolicy(shown) ? shown : undefined)
       : nextMove(core, seen, clock.now());
     if (!move) continue;
     await amendRollout(
@@ -87,9 +85,30 @@ export async function tendRollouts(core: Core): Promise<boolean> {
 const requestOf = async ({ requests }: Records, number?: number): Promise<ChangeRequest | undefined> =>
   number === undefined ? undefined : requests.get(number);
 
-const isUnsent = (request: ChangeRequest): boolean =>
-  isOpen(request) &&
-  request.progress.outcomes.every((outcome) => outcome.state === 'waiting' && !mayHaveLanded(outcome));
+const isToBeSent = (request: ChangeRequest): boolean =>
+  isOpen(request) && request.progress.outcomes.every(({ state, givenUp }) => state === 'waiting' && !givenUp);
+
+/** A stage can wait for long, and be sent again. Before each round it has to be what the rollout still calls for. */
+function whyNotToSend(
+  { plan }: ChangeRequest,
+  rollout: Rollout,
+  { tenant, clock }: Core,
+): string | undefined {
+  if (!rollout.next) return 'Its rollout has stopped.';
+  const [held, after] = [tenant.mirror.latest, plan.steps[0]?.after ?? null];
+  const edit = editOf(rollout, held) ?? movedGround(rollout, held);
+  const missesOne =
+    isPolicy(after) && sparedBy(rollout, held, clock.now()).some((id) => !excludes(after, id));
+  return edit ?? (missesOne ? 'Somebody has been excluded since it was planned.' : undefined);
+}
+
+/** A write that got no answer is still looked for, and is not sent again. */
+function callOff(ledger: Ledger, status: 'stale' | 'cancelled', why: string): void {
+  if (!isToBeSent(ledger.request)) return;
+  const unanswered = ledger.request.progress.outcomes.find(mayHaveLanded);
+  if (unanswered) Object.assign(unanswered, { givenUp: true, detail: why });
+  else end(ledger, status, why);
+}
 
 function nextMove(
   { tenant }: Core,
@@ -129,7 +148,9 @@ function nextMove(
         lines,
       });
     };
-  if (!next) return undefined;
+  const { owed } = seen;
+  if (!next)
+    return owed && !seen.pause ? (_, rollout) => void (rollout.next = { level: owed, tries: 0 }) : undefined;
   const up = stepUp(seen, next.level, held, now);
   return (ledger, rollout) =>
     up ? startStage(ledger, rollout, next.level, up) : arrive(ledger, rollout, next.level);

@@ -23,7 +23,7 @@ type Stop = Pick<Attempt, 'userId' | 'userName' | 'appName' | 'at'> & { key: str
 
 export async function readEvidence(
   core: Core,
-  { terms, level, copy, since = 0 }: Rollout,
+  { terms, level, copy, mirrored, since = 0 }: Rollout,
 ): Promise<Evidence> {
   const { tenant, store, clock } = core;
   const groups = [];
@@ -39,11 +39,13 @@ export async function readEvidence(
   const [stops, gotIn] = [[] as Stop[], new Map<string, number>()];
   let [signIns, newestRow, lacksPolicies] = [0, 0, false];
   const [ids, enforcing] = [[terms.policyId, copy?.id], newest ? copy?.id : terms.policyId];
-  // A block on other countries passes most people by, and that is evidence. Other people and other apps are none.
+  // A block on other countries passes most people by, and that is evidence. Other people and other apps are none,
+  // nor is somebody whom it may have passed by for a temporary exclusion.
   const aims = conditionsOf(terms.policy, new Places([])).filter(
     ({ dimension }) => dimension === 'identity' || dimension === 'target',
   );
   const isAbout = (attempt: Attempt, person: Person): boolean =>
+    !mirrored.includes(attempt.userId) &&
     aims.every(({ test }) => test({ ...attempt, identity: { kind: 'user', person } }) === true);
   const take = (attempt: Attempt, person: Person): void => {
     newestRow = Math.max(newestRow, attempt.at);

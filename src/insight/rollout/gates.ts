@@ -53,7 +53,7 @@ export async function readNextGate(core: Core): Promise<boolean> {
     if (rollout.turn !== seen.turn) return;
     rollout.evidence[level - 1] = evidence;
     if (verdict.kind === 'harm') return takeRingBack(ledger, rollout, evidence);
-    if (rollout.pause) return;
+    if (rollout.pause ?? rollout.owed) return;
     if (grown) return pause(ledger, rollout, 'edit', grown);
     if (verdict.kind === 'open')
       Object.assign(rollout, { next: { level: level + 1, tries: 0 }, turn: rollout.turn + 1 });

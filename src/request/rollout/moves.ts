@@ -1,15 +1,16 @@
 // How a rollout moves. Each function edits it in place, and notes in the ledger what there is to say.
-import { isPolicy } from '../../policy/content';
+import { differences, isPolicy } from '../../policy/content';
 import type { Policy } from '../../policy/policy';
 import { sayDuration } from '../../runtime/text/duration';
 import { digestOf } from '../digest';
 import type { Ledger } from '../ledger';
 import type { Notice } from '../notice';
-import type { Actor, ChangeRequest, Plan, Step } from '../request';
-import { mayHaveLanded } from '../steps/outcome';
+import type { Actor, ChangeRequest, Outcome, Plan, Step } from '../request';
+import { LONGEST_LAG, mayHaveLanded } from '../steps/outcome';
 import { freshProgress, stepsOf } from '../steps/progress';
 import { sayEvidence, type Evidence } from './gate';
-import { lastingCopy, type Rollout } from './rollout';
+import { lastingCopy, liveIn, type Held, type Rollout } from './rollout';
+import { ringsIn } from './terms';
 
 /** A stage that goes stale with nothing edited has met a temporary exclusion, and is planned again. */
 const MOST_TRIES = 5;
@@ -75,7 +76,7 @@ export function rollBack(ledger: Ledger, rollout: Rollout, by: Actor): void {
 
 export function arrive(ledger: Ledger, rollout: Rollout, level: number): void {
   const { terms } = rollout;
-  Object.assign(rollout, { turn: rollout.turn + 1, next: undefined, toldAt: undefined });
+  Object.assign(rollout, { turn: rollout.turn + 1, next: undefined, owed: undefined, toldAt: undefined });
   if (level > terms.rings.length) {
     rollout.ending = { how: 'finished' };
     return;
@@ -125,22 +126,32 @@ export function startRun(ledger: Ledger, rollout: Rollout, step: Step): void {
   );
 }
 
+/** Once an unconfirmed write has had its time to show, what Graph shows settles it. */
+function hasLanded({ before, after, policyId }: Step, outcome: Outcome, held: Held, now: number): boolean {
+  if (!mayHaveLanded(outcome)) return false;
+  if (outcome.state === 'applied' || !before || now < (outcome.sentAt ?? 0) + LONGEST_LAG) return true;
+  const live = liveIn(held, policyId ?? undefined)?.policy;
+  if (!live || !after) return !live;
+  return differences(before, after).some((field) => differences(before, live).includes(field));
+}
+
 /** Takes note of a stage or a run that has ended. `shown` is what Graph showed once it was written. */
-export function absorb(ledger: Ledger, rollout: Rollout, ended: ChangeRequest, shown?: Policy): void {
+export function absorb(
+  ledger: Ledger,
+  rollout: Rollout,
+  ended: ChangeRequest,
+  held: Held,
+  shown?: Policy,
+): void {
   const isStage = ended.number === rollout.stage;
   rollout[isStage ? 'stage' : 'run'] = undefined;
   const [{ step, outcome, policyId } = {}] = stepsOf(ended);
-  if (step && outcome && mayHaveLanded(outcome) && policyId) {
-    const { copy, next, level } = rollout;
+  if (step && outcome && hasLanded(step, outcome, held, ledger.now) && policyId) {
+    const { copy, level } = rollout;
     const left = isPolicy(step.after) ? lastingCopy(rollout, shown ?? step.after) : undefined;
     if (policyId === rollout.terms.policyId) rollout.isPolicyOn = isStage;
-    else if (!left) rollout.copy = undefined;
-    else if (isStage)
-      rollout.copy = {
-        id: policyId,
-        policy: left,
-        level: Math.min(next?.level ?? level + 1, rollout.terms.rings.length - 1),
-      };
+    else if (!left || !isPolicy(step.after)) rollout.copy = undefined;
+    else if (isStage) rollout.copy = { id: policyId, policy: left, level: ringsIn(step.after) };
     else if (copy && copy.level > level && left.state === copy.policy.state)
       rollout.copy = { ...copy, policy: left, level };
   }

@@ -28,6 +28,8 @@ export interface Rollout {
   since?: number;
   /** The level that it is moving up to, and how often that has been planned. */
   next?: { level: number; tries: number };
+  /** The level that its last approval asked for, until it gets there. A pause puts that off, and no gate replaces it. */
+  owed?: number;
   /** The open requests that move it up, and that do what needs no further approval. */
   stage?: number;
   run?: number;
@@ -61,7 +63,7 @@ export function liveIn(held: Held, id: string | undefined): SavedPolicy | undefi
 export function sparedBy({ terms: { policyId } }: Rollout, held: Held, now: number): string[] {
   const saved = liveIn(held, policyId);
   return leasesOn(held.leases, policyId)
-    .filter((lease) => saved && endOfLease(lease) > now && excludes(saved.policy, lease.user.id))
+    .filter((lease) => endOfLease(lease) > now && (!saved || excludes(saved.policy, lease.user.id)))
     .map(({ user }) => user.id);
 }
 
@@ -83,10 +85,14 @@ export function editOf(rollout: Rollout, held: Held): string | undefined {
   return rings.length ? `The ring policy has been edited: ${rings.join(', ')}.` : undefined;
 }
 
+/** An entry also stays if the policy has come to exclude that person for good. */
 function withSpared(rollout: Rollout, policy: Policy, held: Held, now: number): Policy {
+  const [saved, spared] = [liveIn(held, rollout.terms.policyId), sparedBy(rollout, held, now)];
+  const lasting = [saved && withoutLeased(saved, held.leases), liveIn(held, rollout.copy?.id)?.policy];
+  const isLasting = (id: string): boolean => lasting.every((each) => each && excludes(each, id));
   return withUsersExcluded(
     policy,
-    sparedBy(rollout, held, now).filter((id) => rollout.mirrored.includes(id)),
+    rollout.mirrored.filter((id) => spared.includes(id) || isLasting(id)),
   );
 }
 

@@ -49,6 +49,8 @@ export function ringPolicy({ policy, rings }: Pick<RolloutTerms, 'policy' | 'rin
   return normalise({ ...withValue(nobody, GROUPS, groups), displayName, state: ENABLED });
 }
 
+export const ringsIn = (copy: Policy): number => listAt(copy, GROUPS).length;
+
 /** Entra cannot say "in this group and also covered", so a ring has to lie within the policy by its very terms. */
 export function whyNotARing(policy: Policy, { id, name }: Ring): string | undefined {
   if (listAt(policy, 'conditions.users.excludeGroups').includes(id))

@@ -108,7 +108,9 @@ export abstract class Simulation {
   }
 
   async send(person, message) {
-    this.trace(`${person.name}: ${message.text ?? `${message.verb} #${message.data.request ?? message.data.subject}`}`);
+    this.trace(
+      `${person.name}: ${message.text ?? `${message.verb} #${message.data.request ?? message.data.subject}`}`,
+    );
     const result = await this.instance.send(person, message);
     if (this.log && result.declined)
       this.trace(`  declined: ${JSON.stringify(result.view.data).slice(0, 300)}`);

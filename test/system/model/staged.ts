@@ -62,7 +62,11 @@ export abstract class StagedOracle extends Witness {
   /** Nothing has held the bot up for a while, so all that is due has to be done. */
   get isCalm() {
     const isWriting = [...this.cards.values()].some(({ status }) => status === 'applying');
-    return this.now - this.troubledAt > RECOVERY && !isWriting && !this.isUnseen(...this.changes.map(({ id }) => id));
+    return (
+      this.now - this.troubledAt > RECOVERY &&
+      !isWriting &&
+      !this.isUnseen(...this.changes.map(({ id }) => id))
+    );
   }
 
   protected reckonCards() {
@@ -112,7 +116,10 @@ export const mishaps = (meanwhile: fc.Arbitrary<any>) =>
     [
       5,
       action('interrupt', {
-        at: often<string | number>([1, of('before-write', 'after-write')], [2, fc.integer({ min: 1, max: 30 })]),
+        at: often<string | number>(
+          [1, of('before-write', 'after-write')],
+          [2, fc.integer({ min: 1, max: 30 })],
+        ),
         with: often([4, action('crash')], [3, action('freeze')], [1, action('store-fails')], [4, meanwhile]),
       }),
     ],

@@ -3,6 +3,7 @@
 import assert from 'node:assert/strict';
 import { ambush, click, STAGES, until, withBots } from './ambush.mjs';
 import { send } from './process.mjs';
+import { ROLLOUT_CASES } from './rollout-kills.mjs';
 import { TRIP_CASES } from './trip-kills.mjs';
 import { load } from './typescript.mjs';
 
@@ -102,7 +103,7 @@ const POLICY_CASES = Object.entries(STAGES).flatMap(([when, stage]) =>
       play: (bots) => play(bots, change, stage),
     })),
 );
-const cases = [...POLICY_CASES, ...TRIP_CASES]
+const cases = [...POLICY_CASES, ...TRIP_CASES, ...ROLLOUT_CASES]
   .flatMap(({ name, policies, play }) =>
     Object.entries({ SQLite: '', PostgreSQL: process.env.TEST_DATABASE_URL }).map(([where, server]) => ({
       name: `${name}, ${where}`,

@@ -42,7 +42,10 @@ export class FailoverOracle extends StagedOracle {
     if (plan.failover) this.reached(`${card.ends ? 'way back' : 'switch'} ${status}`);
     if (plan.decides?.kind !== 'extension' || status !== 'applied') return;
     this.must(card.isApproved, 'no write without its approval', card.number);
-    this.ends.set(plan.decides.request, Math.max(plan.decides.until, this.ends.get(plan.decides.request) ?? 0));
+    this.ends.set(
+      plan.decides.request,
+      Math.max(plan.decides.until, this.ends.get(plan.decides.request) ?? 0),
+    );
     this.reached('extended');
   }
 
@@ -50,20 +53,27 @@ export class FailoverOracle extends StagedOracle {
     const detail = { request: by.number, policy: (after ?? before).displayName };
     const isRaced = this.portalEdits([id], this.now).length > 0;
     const glass = SAMPLE.people.breakGlass1.id;
-    this.must(isRaced || !covers(after, glass) || covers(before, glass), 'break-glass accounts stay outside', detail);
+    this.must(
+      isRaced || !covers(after, glass) || covers(before, glass),
+      'break-glass accounts stay outside',
+      detail,
+    );
     const goesOff = isOn(before) && !isOn(after);
     if (isSwitch(by)) {
       this.must(by.isApproved, 'no write without its approval', detail);
       const others = difference(factsOf(before), factsOf(after)).filter((fact) => !fact.startsWith('state '));
       this.must(others.length === 0, 'a fail-over changes nothing but states', detail);
       if (!goesOff) return;
-      const missing = this.plan.enable.filter((each) => !isOn(this.objects.get(each)) && !this.isUnseen(each));
+      const missing = this.plan.enable.filter(
+        (each) => !isOn(this.objects.get(each)) && !this.isUnseen(each),
+      );
       this.must(missing.length === 0, 'nothing goes off until every standby is on', { ...detail, missing });
       return this.reached('policy off');
     }
 
     const requests = by.ends ? [by.ends.request, ...(by.plan.ends.also ?? [])] : [];
-    const isUndone = (each: Change) => each.id === id && isSwitch(each.by) && requests.includes(each.by!.number);
+    const isUndone = (each: Change) =>
+      each.id === id && isSwitch(each.by) && requests.includes(each.by!.number);
     const first = this.changes.find(isUndone);
     if (!first || isOn(before) === isOn(after)) return;
     const card = first.by!;
@@ -84,7 +94,8 @@ export class FailoverOracle extends StagedOracle {
     if (!goesOff || !this.plan.enable.includes(id)) return;
     // One that somebody has switched on and then off again is off by their choice.
     const missing = this.writtenBy(card).filter(
-      (change) => this.plan.disable.includes(change.id) && !this.after(change).some((each) => isOn(each.after)),
+      (change) =>
+        this.plan.disable.includes(change.id) && !this.after(change).some((each) => isOn(each.after)),
     );
     this.must(missing.length === 0, 'no standby goes off until every policy is on again', {
       ...detail,
@@ -96,14 +107,24 @@ export class FailoverOracle extends StagedOracle {
   /** If nobody else has changed its policies, each is as it was. If somebody has, it is that or an alert. */
   private judgeEnded(card: StagedCard) {
     const written = this.writtenBy(card);
-    const isBack = (change: Change) => this.after(change).some(({ after }) => after?.state === change.before.state);
+    const isBack = (change: Change) =>
+      this.after(change).some(({ after }) => after?.state === change.before.state);
     if (written.every(isBack)) return void (written.length && this.reached('seen ended'));
     const isOthers = ({ by }: Change) => by !== card && !by?.grant && !by?.ends;
     const others = this.changes.filter(
-      (each) => isOthers(each) && each.at > card.startedAt! - 5 * MINUTE && card.steps.some(({ id }) => id === each.id),
+      (each) =>
+        isOthers(each) &&
+        each.at > card.startedAt! - 5 * MINUTE &&
+        card.steps.some(({ id }) => id === each.id),
     );
     const isTakenOver = [...this.cards.values()].some(
-      (other) => other !== card && !other.ends && !other.grant && !other.plan.decides && other.closedAt! >= card.startedAt! && other.startedAt,
+      (other) =>
+        other !== card &&
+        !other.ends &&
+        !other.grant &&
+        !other.plan.decides &&
+        other.closedAt! >= card.startedAt! &&
+        other.startedAt,
     );
     const isAlerted = others.length > 0 && this.alerts.some(({ at }) => at >= card.startedAt!);
     const isDeleted = written.every((change) => isBack(change) || !this.objects.has(change.id));

@@ -35,7 +35,11 @@ async function edit(sim, action: any) {
 }
 
 async function click(sim, { verb }: any) {
-  if (verb === 'approve') return approve(sim, recent(sim, 0, ({ status }) => status === 'pending'));
+  if (verb === 'approve')
+    return approve(
+      sim,
+      recent(sim, 0, ({ status }) => status === 'pending'),
+    );
   const card = cardOf(sim, await sim.send(people.requester, { text: 'failover end Outage' }));
   if (card) sim.oracle.endedNow(card);
 }
@@ -45,7 +49,9 @@ export const ACTIONS = {
   edit,
   click,
   define: (sim) => {
-    const options = Object.entries<string[]>(sim.oracle.plan).flatMap(([how, ids]) => ids.map((id) => `--${how} ${id}`));
+    const options = Object.entries<string[]>(sim.oracle.plan).flatMap(([how, ids]) =>
+      ids.map((id) => `--${how} ${id}`),
+    );
     return sim.send(people.requester, { text: `failover define Outage ${options.join(' ')}` });
   },
   start: (sim, action) => ask(sim, `failover start Outage --for ${action.minutes}m`, action),

@@ -40,7 +40,15 @@ const race = fc.tuple(
   interference,
   pass,
 );
-const anything = often([8, shift], [4, race], [4, goOn], [6, interference], [3, pass], [1, mishap], [1, start]);
+const anything = often(
+  [8, shift],
+  [4, race],
+  [4, goOn],
+  [6, interference],
+  [3, pass],
+  [1, mishap],
+  [1, start],
+);
 
 export const rolloutHistory = fc.record(
   {

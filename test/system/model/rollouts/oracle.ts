@@ -16,7 +16,6 @@ interface Rollout {
   /** The policy as the last approval showed it, and the groups of the rings before the last. */
   policy: any;
   rings: string[];
-  approvedAt: number;
   /** The highest ring that an approval or a gate allows. One past the last allows the end. */
   allowed: number;
   /** The ring that people were told is in force, and since when its gate counts. */
@@ -26,7 +25,8 @@ interface Rollout {
   isOver?: boolean;
 }
 
-const isOwn = (card?: any) => card?.plan.stageOf !== undefined || card?.ends?.kind === 'rings';
+const isStage = (card?: any) => card?.plan.stageOf !== undefined;
+const isOwn = (card?: any) => isStage(card) || card?.ends?.kind === 'rings';
 
 export class RolloutOracle extends StagedOracle {
   readonly log: SignIn[] = [];
@@ -112,7 +112,8 @@ export class RolloutOracle extends StagedOracle {
         { level, ring },
       );
     this.must(halt?.why !== 'rolled back', 'a roll back is carried out');
-    if (this.editsSince(rollout.approvedAt - RACE, ...this.copies).length === 0)
+    const writtenAt = this.changes.findLast(({ id, by }) => this.copies.includes(id) && isStage(by))?.at ?? 0;
+    if (this.editsSince(writtenAt - RACE, ...this.copies).length === 0)
       this.must(
         this.levelOf(ring) >= Math.min(level, rings.length) || this.editsSince(0, ID).length,
         'the rings so far stay in force',
@@ -134,8 +135,8 @@ export class RolloutOracle extends StagedOracle {
 
   protected moved(card: StagedCard) {
     const { plan, status, approvedBy, number, asked } = card;
-    if (plan.stageOf !== undefined) this.reached(`stage ${status}`);
-    if (plan.stageOf !== undefined && status === 'applying')
+    if (isStage(card)) this.reached(`stage ${status}`);
+    if (isStage(card) && status === 'applying')
       this.must(
         approvedBy.some((id) => this.approvers.has(id)),
         'a step up waits if its approver has lost the role',
@@ -147,10 +148,12 @@ export class RolloutOracle extends StagedOracle {
     this.must(card.isApproved, 'no write without its approval', number);
     this.must(!old?.halt || asked.at >= old.halt.at, 'only a fresh approval takes it up again', number);
     this.must(old || !this.isRunning, 'a policy is in one rollout at a time', number);
-    this.reached(!old ? 'started' : plan.title.startsWith('Skip') ? 'skipped' : `resumed after ${old.halt?.why}`);
+    this.reached(
+      !old ? 'started' : plan.title.startsWith('Skip') ? 'skipped' : `resumed after ${old.halt?.why}`,
+    );
     const groups = rings.slice(0, -1).map(({ id }) => id);
     const level = isOn(policy) ? rings.length : (old?.level ?? 0);
-    this.rollout = { number: old?.number ?? number, policy, rings: groups, approvedAt: this.now, allowed: from, level };
+    this.rollout = { number: old?.number ?? number, policy, rings: groups, allowed: from, level };
   }
 
   protected judgeWrite({ id, before, after }: Change, by: StagedCard) {
@@ -166,16 +169,18 @@ export class RolloutOracle extends StagedOracle {
     const own = this.objects.get(ID);
     const isRaced = this.portalEdits([id], this.now).length > 0;
 
-    for (const person of PEOPLE.filter((each) => this.enforces(after, each) && !this.enforces(before, each))) {
+    for (const person of PEOPLE.filter(
+      (each) => this.enforces(after, each) && !this.enforces(before, each),
+    )) {
       if (isRaced) break;
       if (person === BREAK_GLASS.id)
         this.must(this.now - this.breakGlassMovedAt < WINDOW, 'break-glass accounts stay outside', detail);
       if (this.isUnseen(ID)) continue;
       this.must(!this.isSpared(person), 'a temporary exclusion holds in the ring policy', detail);
-      // The ring follows the end of an exclusion whether or not Graph has let it end in the policy yet.
-      const isEnding = entriesOf(own).includes(person) && !this.isExcludedForGood(person);
+      // After other edits the finished policy is still the approved one, and no step up follows.
+      const isExcluded = entriesOf(own).includes(person) && this.isExcludedForGood(person);
       this.must(
-        holds(policy, person, this.groupsOf) && (!own || isEnding || holds(own, person, this.groupsOf)),
+        holds(policy, person, this.groupsOf) && !isExcluded,
         'nothing is enforced on anybody whom the finished policy would not cover',
         detail,
       );
@@ -205,13 +210,18 @@ export class RolloutOracle extends StagedOracle {
       this.must(!this.ring, 'a rollout that is over leaves no ring policy', this.ring);
     if (this.isUnseen(ID)) return;
     const isPolicyOn = isOn(this.objects.get(ID));
-    const switched = this.changes.findLast(({ id, before, after }) => id === ID && isOn(before) !== isOn(after));
+    const switched = this.changes.findLast(
+      ({ id, before, after }) => id === ID && isOn(before) !== isOn(after),
+    );
     if (!isFinished)
       return void this.must(
         !isPolicyOn || !isOwn(switched?.by),
         'a roll back puts the policy back in report-only',
       );
-    this.must(rollout.allowed > rollout.rings.length + 1, 'no ring is enforced before its gate had its evidence');
+    this.must(
+      rollout.allowed > rollout.rings.length + 1,
+      'no ring is enforced before its gate had its evidence',
+    );
     // An edit after the ring policy has gone is an edit like any other.
     const goneAt = this.changes.findLast(({ id }) => this.copies.includes(id))?.at ?? 0;
     this.must(isPolicyOn || switched!.at >= goneAt - RACE, 'a finished rollout leaves the policy on');
@@ -223,7 +233,10 @@ export class RolloutOracle extends StagedOracle {
       if (this.isSpared(person)) {
         this.must(!this.enforces(ring, person), 'a temporary exclusion holds in the ring policy', person);
         this.reached('exclusion seen in a ring');
-      } else if (this.grants(person).length && this.grants(person).every((card) => this.endOf(card).latest < this.now)) {
+      } else if (
+        this.grants(person).length &&
+        this.grants(person).every((card) => this.endOf(card).latest < this.now)
+      ) {
         const wasForGood = this.changes.some((change) => this.addsForGood(change, person));
         this.must(!isEntered || wasForGood, 'a temporary exclusion ends in the ring policy', person);
         this.reached('exclusion seen ended in a ring');
@@ -234,20 +247,27 @@ export class RolloutOracle extends StagedOracle {
   private isSpared(person: string) {
     return (
       entriesOf(this.objects.get(ID)).includes(person) &&
-      this.grants(person, ID).some((card) => card.status === 'applied' && this.now < this.endOf(card).earliest)
+      this.grants(person, ID).some(
+        (card) => card.status === 'applied' && this.now < this.endOf(card).earliest,
+      )
     );
   }
 
   private addsForGood({ before, after, by }: Change, person: string) {
-    return entriesOf(after).includes(person) && !entriesOf(before).includes(person) && !by?.grant && !isOwn(by);
+    return (
+      entriesOf(after).includes(person) && !entriesOf(before).includes(person) && !by?.grant && !isOwn(by)
+    );
   }
 
   private isExcludedForGood(person: string) {
     const added = this.changes.findLast(
-      ({ id, before, after }) => id === ID && entriesOf(after).includes(person) && !entriesOf(before).includes(person),
+      ({ id, before, after }) =>
+        id === ID && entriesOf(after).includes(person) && !entriesOf(before).includes(person),
     );
     // An entry that is taken out and put back between two reads is still the temporary one to the bot.
-    const isHidden = this.grants(person, ID).some((card) => added && added.at < this.endOf(card).latest + RACE);
+    const isHidden = this.grants(person, ID).some(
+      (card) => added && added.at < this.endOf(card).latest + RACE,
+    );
     return !added || (this.addsForGood(added, person) && !isHidden);
   }
 
@@ -261,7 +281,12 @@ export class RolloutOracle extends StagedOracle {
 
   private editsSince(at: number, ...ids: string[]) {
     return this.changes.filter(
-      (each) => ids.includes(each.id) && each.at >= at && !isOwn(each.by) && !each.by?.grant && each.by?.ends?.kind !== 'exclusion',
+      (each) =>
+        ids.includes(each.id) &&
+        each.at >= at &&
+        !isOwn(each.by) &&
+        !each.by?.grant &&
+        each.by?.ends?.kind !== 'exclusion',
     );
   }
 

@@ -19,7 +19,9 @@ const targetOf = ({ oracle }, { of }: any) => (of === 'ring' && oracle.ring) || 
 /** An edit adds what is missing and removes what is there. */
 function patchFor(policy: any, { edit, person }: any) {
   const { users, applications } = policy.conditions;
-  const ofUsers = (list: string, id: string) => ({ conditions: { users: { [list]: toggled(users[list], id) } } });
+  const ofUsers = (list: string, id: string) => ({
+    conditions: { users: { [list]: toggled(users[list], id) } },
+  });
   const excludeApplications = toggled(applications.excludeApplications, apps.payroll);
   return {
     state: { state: isOn(policy) ? REPORT_ONLY : 'enabled' },
@@ -49,9 +51,10 @@ async function edit(sim, change: any) {
   if (!policy) return;
   const terms = change.confirmWithin ? ` --confirm-within ${change.confirmWithin}m` : '';
   const text =
-    { delete: `delete ${policy.id}${terms}`, state: `${isOn(policy) ? 'report-only' : 'enable'} ${policy.id}${terms}` }[
-      change.edit
-    ] ?? `update ${policy.id}${terms} --patch ${JSON.stringify(patchFor(policy, change))}`;
+    {
+      delete: `delete ${policy.id}${terms}`,
+      state: `${isOn(policy) ? 'report-only' : 'enable'} ${policy.id}${terms}`,
+    }[change.edit] ?? `update ${policy.id}${terms} --patch ${JSON.stringify(patchFor(policy, change))}`;
   const card = cardOf(sim, await sim.send(people.requester, { text }));
   if (card) sim.oracle.reached('bot edit');
   await follow(sim, card, change);
@@ -65,7 +68,11 @@ async function exclude(sim, action: any) {
 async function start(sim, action: any) {
   const rings = action.rings.map((index: number) => `--ring ${RINGS[index]}`).join(' ');
   const gate = `--wait ${GATE.wait / MINUTE}m --min-sign-ins ${GATE.minSignIns} --threshold ${GATE.threshold}`;
-  await follow(sim, cardOf(sim, await sim.send(people.requester, { text: `rollout ${ID} ${rings} ${gate}` })), action);
+  await follow(
+    sim,
+    cardOf(sim, await sim.send(people.requester, { text: `rollout ${ID} ${rings} ${gate}` })),
+    action,
+  );
 }
 
 /** Approvers and requesters alike may steer, so whoever has not lost their role does. */
@@ -83,7 +90,11 @@ async function goOn(sim, action: any) {
 
 async function click(sim, { verb }: any) {
   const { oracle } = sim;
-  if (verb === 'approve') return approve(sim, recent(sim, 0, ({ status }) => status === 'pending'));
+  if (verb === 'approve')
+    return approve(
+      sim,
+      recent(sim, 0, ({ status }) => status === 'pending'),
+    );
   if (verb === 'end-exclusion') {
     const card = recent(sim, 0, ({ grant, startedAt }) => grant && startedAt);
     if (card && (await press(sim, card, verb, people.helpdesk))) oracle.endedEarly(card);
@@ -104,7 +115,8 @@ function signIn(sim, id: string, times: number, managed: boolean) {
       signInRow(guid(`row ${oracle.log.length}`), clock.now(), attempt, tenant.policies(), tenant.directory),
     );
   }
-  if (times) sim.trace(`${person.name} signs in ${times} times from ${managed ? 'a managed' : 'their own'} device`);
+  if (times)
+    sim.trace(`${person.name} signs in ${times} times from ${managed ? 'a managed' : 'their own'} device`);
   tenant.setSignIns([...sim.signIns]);
 }
 

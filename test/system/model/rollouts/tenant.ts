@@ -33,7 +33,12 @@ export const isOn = (policy: any) => policy?.state === 'enabled';
 /** Whether the policy would apply to the person if it were on. `groupsOf` gives each person's groups. */
 export function holds(policy: any, person: string, groupsOf: ReadonlyMap<string, string[]>): boolean {
   if (!policy) return false;
-  const { includeUsers = [], excludeUsers = [], includeGroups = [], excludeGroups = [] } = policy.conditions.users;
+  const {
+    includeUsers = [],
+    excludeUsers = [],
+    includeGroups = [],
+    excludeGroups = [],
+  } = policy.conditions.users;
   const isIn = (list: string[]) => groupsOf.get(person)!.some((group) => list.includes(group));
   const isIncluded = includeUsers.includes('All') || includeUsers.includes(person) || isIn(includeGroups);
   return isIncluded && !excludeUsers.includes(person) && !isIn(excludeGroups);

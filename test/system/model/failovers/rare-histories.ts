@@ -1,0 +1,60 @@
+// Histories of fail-overs that are too rare for a short run to come upon. The same oracle judges them.
+import { HOUR, MINUTE } from '../../../../src/runtime/clock';
+import { pass, rare, type RareHistory } from '../rare-histories';
+
+const [USUAL, STANDBY] = [0, 2];
+const start = (more = {}) => ({ kind: 'start', minutes: 30, ...more });
+const edit = (policy: number, what: string, more = {}) => ({ kind: 'edit', policy, edit: what, ...more });
+const portal = (policy: number, what: string) => ({ kind: 'outside', policy, edit: what });
+const fault = (fault: string, times = 1) => ({ kind: 'fault', on: 'update', fault, times });
+const click = (verb: string) => ({ kind: 'click', verb });
+
+const failovers = (name: string, reaches: string[], actions: object[]) =>
+  rare(name, reaches, actions, { family: 'failovers' });
+
+export const RARE_HISTORIES: RareHistory[] = [
+  failovers(
+    'a standby that Graph refuses lets nothing go off',
+    ['switch failed'],
+    [start({ meeting: fault('refused') })],
+  ),
+  failovers(
+    'the standby stays on until Graph takes the policy back',
+    ['write refused', 'standby off'],
+    [start(), fault('refused', 3), pass(HOUR)],
+  ),
+  failovers(
+    'the standby stays on if the policy has been edited in the portal',
+    ['way back failed'],
+    [start(), portal(USUAL, 'rename'), pass(HOUR)],
+  ),
+  failovers(
+    'an extension moves the end, and End now brings it forward',
+    ['extended', 'ended early', 'seen ended'],
+    [start(), { kind: 'extend', minutes: 120 }, pass(HOUR), click('end'), pass(5 * MINUTE)],
+  ),
+  failovers(
+    'nothing goes off if a standby that was on already has been switched off since the request',
+    [],
+    [edit(STANDBY, 'state'), start({ upTo: 'asked' }), edit(STANDBY, 'state'), click('approve')],
+  ),
+  failovers(
+    'nothing goes off if a standby has been switched off again meanwhile',
+    [],
+    [
+      start({ meeting: { kind: 'interrupt', at: 'after-write', with: fault('error-before', 2) } }),
+      portal(STANDBY, 'state'),
+      pass(10 * MINUTE),
+    ],
+  ),
+  failovers(
+    'the standby stays on if a later request has left the policy off',
+    [],
+    [start(), edit(USUAL, 'rename'), pass(HOUR)],
+  ),
+  failovers(
+    'the standby stays on if the policy has been deleted',
+    [],
+    [start(), edit(USUAL, 'delete'), pass(HOUR)],
+  ),
+];
