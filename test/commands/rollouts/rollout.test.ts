@@ -279,6 +279,77 @@ test('a temporary exclusion holds in every ring, ends there too, and pauses noth
   expect([excluded(), world.cardsSaying('is paused')]).toEqual([[], []]);
 });
 
+describe('a step up that Graph has not confirmed', () => {
+  const skipInto = async (fault: unknown) => {
+    const world = await start();
+    await world.change(ROLLOUT);
+    world.tenant.inject({ method: 'PATCH', path: /policies/, fault: fault as any });
+    await world.approve((await world.click(requester, await world.open(), 'Ask to skip the gate')).reply);
+    return world;
+  };
+  const widenings = (world) =>
+    world.writesReceived().filter(({ body }) => body?.conditions?.users?.includeGroups?.includes(sales));
+
+  test.each<[string, (world: any) => Promise<unknown>]>([
+    ['a pause', async (world) => world.click(requester, await world.open(), 'Pause')],
+    ['an edit', (world) => world.change(`update ${world.id} --exclude-app ${SAMPLE.apps.payroll}`)],
+    ['an exclusion', (world) => world.change(`exclude ${kira.upn} --from ${world.id} --for 2d`, helpdesk)],
+  ])('is not sent again after %s, and the rings so far stay', async (_, act) => {
+    const world = await skipInto('error-before');
+    await act(world);
+    await world.wait(HOUR);
+    expect([world.enforced(), widenings(world).length]).toEqual([[finance], 1]);
+  });
+
+  test('and never shows leaves the rings so far in force', async () => {
+    const world = await skipInto({ status: 204 });
+    await world.wait(HOUR);
+    expect([world.enforced(), world.cardsSaying('has been edited')]).toEqual([[finance], []]);
+  });
+});
+
+test('a pause just after a new approval does not let the evidence from before an edit open the gate', async () => {
+  const world = await start();
+  await world.change(ROLLOUT);
+  await world.change(`update ${world.id} --exclude-app ${SAMPLE.apps.payroll}`);
+  await world.day(dara);
+  const resume = (await world.click(requester, await world.open(), 'Ask to resume')).reply;
+  await world.click(approver, resume, 'Approve');
+  await world.click(requester, await world.open(), 'Pause');
+  await world.click(requester, await world.open(), 'Resume');
+  await world.wait(HOUR);
+  expect(world.enforced()).toEqual([finance]);
+  expect(world.ring().conditions.applications.excludeApplications).toEqual([SAMPLE.apps.payroll]);
+});
+
+test('the sign-ins of somebody who is excluded for a while are no evidence', async () => {
+  const world = await start();
+  await world.change(ROLLOUT);
+  await world.change(`exclude ${dara.upn} --from ${world.id} --for 2d`, helpdesk);
+  await world.day(dara, 50);
+  expect(world.enforced()).toEqual([finance]);
+});
+
+test('an exclusion that has become permanent does not end in the ring policy', async () => {
+  const world = await start();
+  await world.change(ROLLOUT);
+  await world.change(`exclude ${dara.upn} --from ${world.id} --for 1h`, helpdesk);
+  await world.pass(50 * MINUTE);
+  const exclude = (excludeUsers: string[]) =>
+    world.tenant.editPolicy(world.id, { conditions: { users: { excludeUsers } } });
+  world.tenant.inject({ method: 'PATCH', path: /policies/, fault: REFUSED, times: 1000 });
+  exclude(GLASS);
+  await world.wait(20 * MINUTE);
+  exclude([...GLASS, dara.id]);
+  await world.refresh();
+  world.tenant.clearFaults();
+  await world.wait(HOUR);
+  await world.approve((await world.click(requester, await world.open(), 'Ask to resume')).reply);
+  await world.wait(HOUR);
+  expect(world.ring().conditions.users.excludeUsers).toContain(dara.id);
+  expect((await world.open()).buttons).toContain('Pause');
+});
+
 test('the form suggests the groups that it would trouble least, and a button leads to it', async () => {
   const world = await start();
   world.signIn(dara, 5, false);

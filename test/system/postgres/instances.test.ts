@@ -20,6 +20,14 @@ const POLICY = {
   grantControls: { operator: 'OR', builtInControls: ['mfa'] },
 };
 
+const STANDBY = {
+  ...POLICY,
+  id: SAMPLE.policies.disabled,
+  displayName: 'CA002: Devices',
+  state: 'enabledForReportingButNotEnforced',
+  grantControls: { operator: 'OR', builtInControls: ['compliantDevice'] },
+};
+
 async function startInstance(sandbox: Sandbox, databaseUrl: string) {
   const relay = await startRelay(databaseUrl);
   const calls: string[] = [];
@@ -52,10 +60,15 @@ async function startInstance(sandbox: Sandbox, databaseUrl: string) {
 type Instance = Awaited<ReturnType<typeof startInstance>>;
 
 /** Runs a scenario on three instances, of which the first leads. */
-function scenario(name: string, play: (cluster: Cluster) => Promise<void>, run: any = test.concurrent) {
+function scenario(
+  name: string,
+  play: (cluster: Cluster) => Promise<void>,
+  run: any = test.concurrent,
+  policies = [POLICY],
+) {
   run(name, async () => {
     const database = await createDatabase();
-    const sandbox = await startSandbox({ clock: systemClock, policies: [POLICY], signIns: false });
+    const sandbox = await startSandbox({ clock: systemClock, policies, signIns: false });
     const instances: Instance[] = [];
     try {
       while (instances.length < 3) {
@@ -109,6 +122,13 @@ class Cluster {
 
   writes() {
     return this.instances.map((instance) => instance.writes());
+  }
+
+  /** Each write that took effect, by what it left. */
+  states() {
+    return this.tenant
+      .writes()
+      .map(({ change }: any) => change.after && `${change.after.displayName} ${change.after.state}`);
   }
 
   async events(event: string) {
@@ -236,4 +256,51 @@ scenario(
     await cluster.applied(1);
     expect(cluster.writes().sort()).toEqual([0, 0, 1]);
   },
+);
+
+scenario(
+  'a rollout makes one ring policy though its leader is cut off, and is rolled back once from every instance',
+  async (cluster) => {
+    const [leader, second, third] = cluster.instances;
+    cluster.tenant.inject({ method: 'POST', path: /policies$/, fault: () => leader.relay.cut() });
+    const card = await cluster.say(second, 'rollout CA002 --ring Finance');
+    await Promise.all([cluster.approve(second, card), cluster.approve(third, card, approver2)]);
+    await eventually(async () => expect((await third.store.rollouts.get(1))?.level).toBe(1));
+
+    leader.relay.mend();
+    await eventually(async () => expect(await leader.status('/readyz')).toBe(200));
+    const action = { type: 'Action.Execute', verb: 'roll-back-rollout', data: { subject: '1' } };
+    await Promise.all(
+      cluster.instances.map(({ to }) => cluster.sandbox.chat.click(approver, card, action, {}, { to })),
+    );
+    await eventually(async () => expect(await third.store.rollouts.open()).toEqual([]));
+    expect(cluster.states()).toEqual(['CA002: Devices (rings so far) enabled', undefined]);
+    expect(
+      (await cluster.events('rollout')).filter(({ summary }) => summary.includes('is being rolled back')),
+    ).toHaveLength(1);
+  },
+  test,
+  [POLICY, STANDBY],
+);
+
+scenario(
+  'a fail-over keeps its order through a change of leader, and ends by itself once',
+  async (cluster) => {
+    const [leader, second, third] = cluster.instances;
+    cluster.tenant.inject({ method: 'PATCH', fault: () => leader.relay.cut() });
+    await cluster.say(second, 'failover define Outage --disable CA001 --enable CA002');
+    await cluster.approve(third, await cluster.say(second, 'failover start Outage --for 20s'));
+    await cluster.applied(1);
+    leader.relay.mend();
+    await cluster.applied(2);
+    expect(cluster.states()).toEqual([
+      'CA002: Devices enabled',
+      'CA001: Finance disabled',
+      'CA001: Finance enabled',
+      `CA002: Devices ${STANDBY.state}`,
+    ]);
+    expect(cluster.writes()[0]).toBe(1);
+  },
+  test,
+  [POLICY, STANDBY],
 );

@@ -1,5 +1,6 @@
 // Shows that the model can fail: removes one check at a time from a copy of the code, and expects a broken promise.
-// Names given as arguments choose among the checks, as do --policies and --trips.
+// Names given as arguments choose among the checks, as do --policies, --trips, --rollouts and --failovers.
+// With --patterns it only looks whether each check is still there to remove.
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -131,17 +132,70 @@ const TRIP_MUTATIONS = {
   'changes/review/dependence': [
     ['stale-dependency', 'if (changed.length)', 'if (false)'],
     ['dependency-on-probation', 'if (first)', 'if (false)'],
+    ['sibling-location', '[...users, ...siblings]', 'users'],
+    ['sibling-on-probation', 'id !== policyId && meets(policy, step)', 'false'],
   ],
+  'changes/timers/ground': [['edited-ground', 'if (!edit) continue;', 'continue;']],
+};
+
+const ROLLOUT_MUTATIONS = {
+  'changes/timers/rollouts': [
+    ['stage-after-pause', "if (!rollout.next) return 'Its rollout has stopped.';", ''],
+    ['stage-after-edit', 'return edit ?? (', 'return undefined ?? ('],
+    ['stage-over-exclusion', '(missesOne ?', '(false ?'],
+    ['exclusion-in-ring', 'if (spared.length)', 'if (false)'],
+  ],
+  'request/rollout/gate': [
+    ['fewest-sign-ins', 'signIns >= minSignIns', 'true'],
+    ['late-log', 'if (doubt) return {', 'if (false) return {'],
+    ['harm', 'stopped * 100 > threshold', 'stopped * 0 > threshold'],
+  ],
+  'request/rollout/rollout': [
+    ['policy-back', 'isPolicyOn && level < terms.rings.length', 'false'],
+    ['ring-back', 'if (copy.level > level)', 'if (false)'],
+    ['ring-policy-deleted', 'ending ?? level === 0', 'level === 0'],
+    ['entry-made-permanent', ' || isLasting(id)', ''],
+  ],
+  'request/rollout/moves': [['write-that-never-showed', '(outcome.sentAt ?? 0) + LONGEST_LAG', 'Infinity']],
+  'changes/review/recording': [
+    ['fresh-approval', 'old?.turn !== continues.turn', '!old'],
+    ['owed-step', 'owed: from,', ''],
+  ],
+  'insight/rollout/evidence': [['excluded-are-no-evidence', '!mirrored.includes(attempt.userId)', 'true']],
+};
+
+const FAILOVER_MUTATIONS = {
+  'request/steps/order': [['standby-first', 'areSiblings || isStandby', 'areSiblings']],
+  'request/probation/rollback': [['way-back-in-turn', 'if (failover) steps.sort', 'if (false) steps.sort']],
+  'changes/review/recording': [['extension', 'Math.max(until, probation.deadline)', 'probation.deadline']],
+};
+
+const FAMILIES = {
+  '--policies': MUTATIONS,
+  '--trips': TRIP_MUTATIONS,
+  '--rollouts': ROLLOUT_MUTATIONS,
+  '--failovers': FAILOVER_MUTATIONS,
 };
 
 const root = resolve(import.meta.dirname, '../../..');
-const copy = mkdtempSync(join(tmpdir(), 'portcullis-mutations-'));
-const chosen = process.argv.slice(2);
-const listed = (table, family) =>
-  Object.entries(table).flatMap(([file, checks]) => checks.map((check) => [file, ...check, family]));
-const mutations = [...listed(MUTATIONS, '--policies'), ...listed(TRIP_MUTATIONS, '--trips')].filter(
-  ([, name, , , family]) => chosen.length === 0 || chosen.includes(name) || chosen.includes(family),
+const chosen = process.argv.slice(2).filter((option) => option !== '--patterns');
+const mutations = Object.entries(FAMILIES)
+  .flatMap(([family, table]) =>
+    Object.entries(table).flatMap(([file, checks]) => checks.map((check) => [file, ...check, family])),
+  )
+  .filter(([, name, , , family]) => chosen.length === 0 || chosen.includes(name) || chosen.includes(family));
+
+const lost = mutations.filter(
+  ([file, , check]) => readFileSync(join(root, 'src', `${file}.ts`), 'utf8').split(check).length !== 2,
 );
+for (const [file, name, check] of lost)
+  console.error(`${name}: src/${file}.ts no longer has "${check}" exactly once.`);
+if (lost.length || process.argv.includes('--patterns')) {
+  console.log(`${mutations.length - lost.length} of ${mutations.length} checks are there to remove.`);
+  process.exit(lost.length ? 1 : 0);
+}
+
+const copy = mkdtempSync(join(tmpdir(), 'portcullis-mutations-'));
 
 const play = (...options) =>
   spawnSync(process.execPath, ['test/system/soak/histories.mjs', ...options], {
@@ -154,8 +208,6 @@ const play = (...options) =>
 function tryWithout(file, name, check, replacement, family) {
   const path = join(copy, 'src', `${file}.ts`);
   const source = readFileSync(path, 'utf8');
-  if (source.split(check).length !== 2)
-    throw new Error(`${name}: src/${file}.ts no longer has "${check}" exactly once.`);
   writeFileSync(path, source.replace(check, replacement));
   const { stderr } = play('--no-shrink', family);
   writeFileSync(path, source);

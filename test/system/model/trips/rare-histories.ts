@@ -124,4 +124,33 @@ export const RARE_HISTORIES: RareHistory[] = [
     ['refused policy', 'rollback of a location'],
     [ask(location('home', 'KP'), { confirmWithin: 5 }), ask(policy('clients'))],
   ),
+  trips(
+    'a location is not rolled back under a policy that has been edited in the portal',
+    ['rollback stale'],
+    [ask(location('home', 'KP'), { confirmWithin: 30 }), portal(policy('clients'))],
+  ),
+  trips(
+    'a policy is not rolled back over a location that has been edited in the portal',
+    ['rollback stale'],
+    [ask(policy('clients'), { confirmWithin: 30 }), portal(location('home', 'KP'))],
+  ),
+  trips(
+    "a location's change goes stale when another location of its policy is changed",
+    ['change stale'],
+    [
+      ask(policy('location')),
+      ask(location('home', 'KP'), unapproved),
+      ask(location('spare', 'FR')),
+      click('approve'),
+    ],
+  ),
+  trips(
+    'a location is not changed while another location of its policy may be rolled back',
+    ['refused location', 'rollback of a location'],
+    [
+      ask(policy('location')),
+      ask(location('home', 'KP'), { confirmWithin: 5 }),
+      ask(location('spare', 'FR')),
+    ],
+  ),
 ];

@@ -82,8 +82,9 @@ function judgeMeanings(oracle: TripOracle, { id, after, by }: Change, cards: Car
       continue;
     const meaning = meaningOf(policy, then);
     if (!meaning || meaning === meaningOf(oracle.objects.get(each), oracle.objects)) continue;
-    // A timer cannot go stale, and a request only by what the bot could have seen.
-    if (oracle.portalEdits([each, ...locationsOf(policy)], by!.ends ? 0 : oracle.now).length) continue;
+    // A write is called off only by what the bot could have seen.
+    const edits = oracle.portalEdits([each, ...locationsOf(policy)], by!.ends ? 0 : oracle.now);
+    if (edits.some(({ noticedAt }) => !by!.ends || noticedAt === undefined)) continue;
     if (oracle.made.has(each)) {
       const isListed = stepOn(by!, id)?.moves.some(
         (name) => name.includes('Portcullis trip') || name === policy.displayName,

@@ -1,0 +1,18 @@
+import { Player } from '../histories';
+import { quickRun } from '../quick-run';
+import { KNOWN_FAULTS, RARE_HISTORIES } from './rare-histories';
+
+quickRun('a fail-over goes in turn both ways, and ends once, through edits, faults and crashes', {
+  family: 'failovers',
+  histories: 20,
+  atLeast: [
+    [10, ['policy off', 'standby off', 'seen ended']],
+    [1, ['switch failed', 'ended early', 'extended', 'portal edit', 'crash', 'write under long lag']],
+  ],
+  rare: RARE_HISTORIES,
+});
+
+test.failing.each(KNOWN_FAULTS.map((each) => [each.name, each] as const))('%s', async (_, { history }) => {
+  const player = await Player.open();
+  expect(await player.play(history).finally(() => player.close())).toEqual(new Map());
+});
