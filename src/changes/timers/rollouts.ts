@@ -3,13 +3,13 @@ import { isPolicy } from '../../policy/content';
 import { same } from '../../policy/json';
 import { ENABLED } from '../../policy/policy';
 import { end } from '../../request/ending';
-import { excludes } from '../../request/lease/lease';
 import type { Ledger } from '../../request/ledger';
 import { isOpen, type ChangeRequest, type Step } from '../../request/request';
 import { absorb, announce, arrive, pause, startRun, startStage } from '../../request/rollout/moves';
 import {
   editOf,
   liveIn,
+  missesExclusion,
   sparedBy,
   stepBack,
   stepUp,
@@ -95,10 +95,9 @@ function whyNotToSend(
   { tenant, clock }: Core,
 ): string | undefined {
   if (!rollout.next) return 'Its rollout has stopped.';
-  const [held, after] = [tenant.mirror.latest, plan.steps[0]?.after ?? null];
+  const held = tenant.mirror.latest;
   const edit = editOf(rollout, held) ?? movedGround(rollout, held);
-  const missesOne =
-    isPolicy(after) && sparedBy(rollout, held, clock.now()).some((id) => !excludes(after, id));
+  const missesOne = missesExclusion(rollout, plan.steps[0], held, clock.now());
   return edit ?? (missesOne ? 'Somebody has been excluded since it was planned.' : undefined);
 }
 

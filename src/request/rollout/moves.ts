@@ -9,7 +9,7 @@ import type { Actor, ChangeRequest, Outcome, Plan, Step } from '../request';
 import { LONGEST_LAG, mayHaveLanded } from '../steps/outcome';
 import { freshProgress, stepsOf } from '../steps/progress';
 import { sayEvidence, type Evidence } from './gate';
-import { lastingCopy, liveIn, type Held, type Rollout } from './rollout';
+import { lastingCopy, liveIn, missesExclusion, type Held, type Rollout } from './rollout';
 import { ringsIn } from './terms';
 
 /** A stage that goes stale with nothing edited has met a temporary exclusion, and is planned again. */
@@ -157,7 +157,8 @@ export function absorb(
   }
   const { next } = rollout;
   if (!isStage || !next || ended.status === 'applied') return;
-  if (ended.status === 'stale' && ++next.tries < MOST_TRIES) return;
+  const isOutdated = ended.status === 'stale' || missesExclusion(rollout, step, held, ledger.now);
+  if (isOutdated && ++next.tries < MOST_TRIES) return;
   pause(
     ledger,
     rollout,

@@ -1,6 +1,6 @@
 // A rollout as a stored fact, and what the tenant has to hold for it.
 import { withoutExclusionsOf, withUsersExcluded } from '../../policy/change/selectors';
-import { differences, holdsPolicy, type Content } from '../../policy/content';
+import { differences, holdsPolicy, isPolicy, type Content } from '../../policy/content';
 import {
   DISABLED,
   ENABLED,
@@ -65,6 +65,12 @@ export function sparedBy({ terms: { policyId } }: Rollout, held: Held, now: numb
   return leasesOn(held.leases, policyId)
     .filter((lease) => endOfLease(lease) > now && (!saved || excludes(saved.policy, lease.user.id)))
     .map(({ user }) => user.id);
+}
+
+/** Whether the step would enforce the policy on somebody who has been excluded since it was planned. */
+export function missesExclusion(rollout: Rollout, step: Step | undefined, held: Held, now: number): boolean {
+  const after = step?.after;
+  return isPolicy(after) && sparedBy(rollout, held, now).some((id) => !excludes(after, id));
 }
 
 export const lastingCopy = ({ mirrored }: Rollout, policy: Policy): Policy =>

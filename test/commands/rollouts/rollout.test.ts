@@ -293,12 +293,19 @@ describe('a step up that Graph has not confirmed', () => {
   test.each<[string, (world: any) => Promise<unknown>]>([
     ['a pause', async (world) => world.click(requester, await world.open(), 'Pause')],
     ['an edit', (world) => world.change(`update ${world.id} --exclude-app ${SAMPLE.apps.payroll}`)],
-    ['an exclusion', (world) => world.change(`exclude ${kira.upn} --from ${world.id} --for 2d`, helpdesk)],
   ])('is not sent again after %s, and the rings so far stay', async (_, act) => {
     const world = await skipInto('error-before');
     await act(world);
     await world.wait(HOUR);
     expect([world.enforced(), widenings(world).length]).toEqual([[finance], 1]);
+  });
+
+  test('is planned again after an exclusion, which pauses nothing', async () => {
+    const world = await skipInto('error-before');
+    await world.change(`exclude ${kira.upn} --from ${world.id} --for 2d`, helpdesk);
+    await world.wait(HOUR);
+    const [, ...again] = widenings(world).map(({ body }) => body.conditions.users.excludeUsers);
+    expect([again, world.cardsSaying('is paused')]).toEqual([[expect.arrayContaining([kira.id])], []]);
   });
 
   test('and never shows leaves the rings so far in force', async () => {

@@ -40,7 +40,7 @@ export const RARE_HISTORIES: RareHistory[] = [
   ),
   rollouts(
     'a step up that Graph holds up is not sent over a new exclusion',
-    ['exclusion seen in a ring'],
+    ['exclusion seen in a ring', 'ring 2 in force'],
     [start(), goOn('skip', { meeting: fault('update', 'error-before') }), exclude(1, 200), pass(HOUR)],
   ),
   rollouts(
