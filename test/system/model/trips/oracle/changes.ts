@@ -133,6 +133,11 @@ export function judgeRollbacks(oracle: TripOracle) {
         card.steps.some((step) => stepOn(other, step.id));
       if ([...oracle.cards.values()].some(isTouched) || oracle.portalEdits([id], 0).length) continue;
       const isBack = equal(settingsOf(oracle.objects.get(id)), settingsOf(before));
+      // It stays, with an alert, if the portal has changed a policy that names it, or another location of that policy.
+      const users = [...oracle.objects.values()].filter((each) => locationsOf(each).includes(id));
+      const ground = users.flatMap((each) => [each.id, ...locationsOf(each)]);
+      const isAlerted = oracle.alerts.some(({ text }) => text.includes('It depends on'));
+      if (isAlerted && oracle.portalEdits(ground, card.startedAt!).length) continue;
       oracle.must(isBack, 'a location that nobody kept ends at its baseline', card.number);
     }
 }
