@@ -19,6 +19,11 @@ const rollouts = (name: string, reaches: string[], actions: object[], more = {})
 
 export const RARE_HISTORIES: RareHistory[] = [
   rollouts(
+    'the ring policy goes at the end, though the reply to its delete is lost',
+    ['finished', 'DELETE failed with effect'],
+    [start(), shift(), shift(), shift({ meeting: fault('delete', 'lost-reply') })],
+  ),
+  rollouts(
     'a step up that got no answer is not sent again after a pause, and the rings so far stay',
     ['halted: asked', 'stage failed'],
     [start(), shift({ meeting: fault('update', 'error-before') }), click('pause'), pass(HOUR)],
