@@ -130,7 +130,7 @@ export function startRun(ledger: Ledger, rollout: Rollout, step: Step): void {
 function hasLanded({ before, after, policyId }: Step, outcome: Outcome, held: Held, now: number): boolean {
   if (!mayHaveLanded(outcome)) return false;
   if (outcome.state === 'applied' || !before || now < (outcome.sentAt ?? 0) + LONGEST_LAG) return true;
-  const live = liveIn(held, policyId ?? undefined)?.policy;
+  const live = liveIn(held, policyId)?.policy;
   if (!live || !after) return !live;
   return differences(before, after).some((field) => differences(before, live).includes(field));
 }
