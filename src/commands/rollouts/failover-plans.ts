@@ -121,10 +121,10 @@ export const defineFailover: Command = {
     const replaced = await changePlans(call, name, plan);
     return detailsView({
       title: `The plan "${name}" has been ${replaced ? 'replaced' : 'stored'}`,
-      subtitle: 'Nothing has changed in Entra. Starting it needs approval.',
+      subtitle: `Once it is started: ${effect.join(' ')}`,
+      footer: 'Nothing has changed in Entra. Starting it needs approval.',
       warnings: findings.map(({ text }) => text),
       facts: [
-        ...factsFor('What it would do', 'Effect', effect),
         ...factsFor('What it would do', 'First on', namesOf(enable)),
         ...factsFor('What it would do', 'Then off', namesOf(disable)),
       ],

@@ -1,7 +1,7 @@
 import { isGraphFault } from '../../graph/transport/graph-fault';
 import { proposeRollout, requireFree } from '../../insight/rollout/proposal';
 import { suggestRings } from '../../insight/rollout/rings';
-import { sayAmount } from '../../policy/evaluate/replay/tally';
+import type { Impact } from '../../policy/evaluate/replay/tally';
 import type { SavedPolicy } from '../../policy/policy';
 import { EVERYBODY, type Gate, type Ring } from '../../request/rollout/terms';
 import { DAY, HOUR } from '../../runtime/clock';
@@ -84,6 +84,14 @@ async function ringsOf({ tenant }: Call, typed: readonly string[]): Promise<Ring
   return rings;
 }
 
+function sayTrouble({ total, newlyBlocked, newlyChallenged, unknown }: Impact): string {
+  const amounts = { blocked: newlyBlocked.signIns, challenged: newlyChallenged.signIns, unknown };
+  const some = Object.entries(amounts).flatMap(([word, amount]) =>
+    amount ? `${amount.toLocaleString('en')} ${word}` : [],
+  );
+  return `${count(total, 'sign-in')}, ${some.join(', ') || 'none troubled'}`;
+}
+
 async function rolloutForm(call: Call, saved: SavedPolicy): Promise<View> {
   const suggested = await suggestRings(call, saved).catch((error: unknown) => {
     if (!isGraphFault(error)) throw error;
@@ -97,12 +105,7 @@ async function rolloutForm(call: Call, saved: SavedPolicy): Promise<View> {
     lines: suggested.length
       ? [
           'The groups that it would have troubled least in the last 7 days:',
-          ...suggested
-            .slice(0, 5)
-            .map(
-              ({ name, impact: { total, newlyBlocked, newlyChallenged, unknown } }) =>
-                `${name}: of ${count(total, 'sign-in')}, it would have blocked ${sayAmount(newlyBlocked)} and challenged ${sayAmount(newlyChallenged)}${unknown ? `; ${unknown} unknown` : ''}.`,
-            ),
+          ...suggested.slice(0, 5).map(({ name, impact }) => `${name}: ${sayTrouble(impact)}`),
         ]
       : ['The sign-in log suggests no group. Choose a small one first.'],
     inputs: [

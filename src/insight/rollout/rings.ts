@@ -15,6 +15,7 @@ export const MOST_MEMBERS = 100_000;
 const DAYS = 7;
 const MOST_SIGN_INS = 20_000;
 const MOST_GROUPS_COMPARED = 40;
+const BUSY_ENOUGH = 150;
 const ROLES = new Set<string>(Object.values(ROLE_IDS));
 
 /** Replays the last week as if the policy were on, once for each part of the people. `partsOf` takes a person's groups. */
@@ -84,10 +85,19 @@ export async function suggestRings(core: Core, saved: SavedPolicy): Promise<(Rin
   const names = await core.tenant.names.lookUp([...replays.keys()].map((id) => ({ kind: 'group', id })));
   const trouble = ({ newlyBlocked, newlyChallenged, unknown, total }: Impact): number =>
     (10 * newlyBlocked.signIns + newlyChallenged.signIns + unknown) / total;
+  // Of equals, the smallest that still gives a gate its evidence within days.
+  const isQuiet = ({ total }: Impact): boolean => total < BUSY_ENOUGH;
   return [...replays]
     .flatMap(([id, replay]) => {
       const [name, impact] = [names.get(id), replay.result()];
-      return name && impact.total > 0 && replay.gaps().length === 0 ? { id, name, impact } : [];
+      if (!name || impact.total === 0 || replay.gaps().length) return [];
+      const isShared = [...names.values()].filter((each) => each === name).length > 1;
+      return { id, name: isShared ? `${name} (${id.slice(0, 8)})` : name, impact };
     })
-    .sort((a, b) => trouble(a.impact) - trouble(b.impact) || a.impact.total - b.impact.total);
+    .sort(
+      (a, b) =>
+        trouble(a.impact) - trouble(b.impact) ||
+        Number(isQuiet(a.impact)) - Number(isQuiet(b.impact)) ||
+        a.impact.total - b.impact.total,
+    );
 }

@@ -66,7 +66,7 @@ export function sayRun(run: ChangeRequest): string {
   if (isOpen(run))
     return [`${what} is under way (request #${number}).${soFar}`, ...setbacksOf(run)].join(' ');
   const said = {
-    done: `Nobody kept it, so it was rolled back (request #${number}).`,
+    done: `${plan.failover ? 'The fail-over is over, and the usual policies are back' : 'Nobody kept it, so it was rolled back'} (request #${number}).`,
     partial: `Nobody kept it in time, and only a part was rolled back (request #${number}).`,
     idle: `${what} had nothing to write.`,
     undone: `${what} could not be carried out (request #${number}).`,

@@ -192,10 +192,15 @@ async function sayProbation(
         : { words: 'Rolling back', tone: 'warning' };
     timers.canKeep = isOverdue && head === number;
   } else if (!ending) {
-    timers.standing = waiting;
+    const isFailover = plan.failover !== undefined && head === number;
+    timers.standing = isFailover
+      ? (words) => ({ words: `${words}, until its way back`, tone: 'warning' })
+      : waiting;
     timers.lines.push(
       head === number
-        ? rollsBack(deadline, plan.zone)
+        ? isFailover
+          ? `The usual policies return by themselves on ${sayTime(deadline, plan.zone)}.`
+          : rollsBack(deadline, plan.zone)
         : `Request #${head} has joined it. Both are rolled back on ${sayTime(deadline, plan.zone)} unless an approver keeps that one.`,
     );
     timers.canKeep = head === number && hasRunItsCourse(request, clock.now());

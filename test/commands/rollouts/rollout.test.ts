@@ -285,9 +285,7 @@ test('the form suggests the groups that it would trouble least, and a button lea
   world.signIn(kira, 5);
   await world.pass(HOUR);
   const form = (await world.click(requester, await world.ask('show Devices'), 'Roll out')).reply;
-  expect(form.text).toMatch(
-    /Sales: of 5 sign-ins, it would have blocked no sign-ins[^]*Finance: of 5 sign-ins, it would have blocked 5/,
-  );
+  expect(form.text).toMatch(/Sales: 5 sign-ins, none troubled[^]*Finance: 5 sign-ins, 5 blocked/);
   const card = (await world.click(requester, form, 'Request rollout', { first: sales, second: finance }))
     .reply;
   expect(card.text).toMatch(
