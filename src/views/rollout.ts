@@ -1,6 +1,7 @@
+import { DISABLED } from '../policy/policy';
 import { GRACE, sayEvidence, verdictOn } from '../request/rollout/gate';
 import { ringName } from '../request/rollout/moves';
-import { isOver, type Rollout } from '../request/rollout/rollout';
+import { isInForce, isOver, liveIn, type Held, type Rollout } from '../request/rollout/rollout';
 import { sayDuration } from '../runtime/text/duration';
 import { sayTime } from '../runtime/text/time';
 import { count, shorten } from '../runtime/text/wording';
@@ -35,7 +36,7 @@ export function rolloutsView(rollouts: readonly Rollout[], page: number): View {
   });
 }
 
-export function rolloutView(rollout: Rollout, zone: string): View {
+export function rolloutView(rollout: Rollout, held: Held, zone: string): View {
   const { number, terms, evidence, level, pause, ending } = rollout;
   const { words, tone } = standingOf(rollout);
   const busiest = Math.max(1, ...evidence.map((each) => each?.signIns ?? 0));
@@ -73,8 +74,11 @@ export function rolloutView(rollout: Rollout, zone: string): View {
     })),
     facts: [
       ...terms.rings.map(({ name }, index) => {
-        const [seen, isOn] = [evidence[index], index < level];
-        const state = isOn ? 'in force' : seen ? 'taken back' : 'not begun';
+        const [seen, isOn] = [
+          evidence[index],
+          isOver(rollout) ? index < level : isInForce(rollout, index, held),
+        ];
+        const state = isOn ? 'in force' : (seen ?? index < level) ? 'no longer in force' : 'not begun';
         return fact(
           '',
           `Ring ${index + 1}`,
@@ -88,7 +92,7 @@ export function rolloutView(rollout: Rollout, zone: string): View {
         `${sayDuration(terms.wait)}, ${count(terms.minSignIns, 'sign-in')}, and ${terms.threshold}% or less stopped for good`,
       ),
     ],
-    buttons: buttonsFor(rollout),
+    buttons: buttonsFor(rollout, held),
     footer: read.length
       ? `The log was last read on ${sayTime(Math.max(...read.map(({ at }) => at)), zone)}.`
       : '',
@@ -98,8 +102,7 @@ export function rolloutView(rollout: Rollout, zone: string): View {
 
 function whatNext(rollout: Rollout, zone: string): string {
   const { terms, level, since = 0, evidence, pause, next, stage, run } = rollout;
-  if (stage ?? run)
-    return `Request #${stage ?? run ?? ''} has not been written yet, so the rings below may not be as the tenant has them.`;
+  if (stage ?? run) return `Request #${stage ?? run ?? ''} has not been written yet.`;
   if (pause ?? next) return '';
   const seen = evidence[level - 1];
   const verdict = seen && verdictOn(seen, terms, since);
@@ -108,17 +111,20 @@ function whatNext(rollout: Rollout, zone: string): string {
     : `The gate of ${ringName(rollout, level)} can open on ${sayTime(since + terms.wait + GRACE, zone)}.`;
 }
 
-function buttonsFor({ number, request, pause, ending, next, level }: Rollout): Button[] {
+function buttonsFor({ number, request, terms, pause, ending, next, level }: Rollout, held: Held): Button[] {
   const subject = { subject: String(number) };
   const refresh = button('Refresh', 'rollouts', subject);
   const approval = { ...button('Its approval', 'requests', { subject: String(request) }), isRare: true };
   if (ending) return [refresh, approval];
+  const rollBack = button('Roll back', 'roll-back-rollout', subject);
+  if ((liveIn(held, terms.policyId)?.policy.state ?? DISABLED) === DISABLED)
+    return [refresh, rollBack, approval];
   return [
     pause
       ? button(pause.kind === 'asked' ? 'Resume' : 'Ask to resume', 'resume-rollout', subject)
       : button('Pause', 'pause-rollout', subject),
     refresh,
-    button('Roll back', 'roll-back-rollout', subject),
+    rollBack,
     ...((pause ?? next) || level === 0
       ? []
       : [{ ...button('Ask to skip the gate', 'skip-gate', subject), isRare: true }]),

@@ -19,6 +19,7 @@ import type { Core } from '../core';
 import { Guard } from '../guard';
 import { objectIn, type Reading } from '../kinds/adapter';
 import { judge } from '../review/assessment';
+import { requireStandbys } from '../review/tenure';
 import { aimTimer } from '../timers/aim';
 import { aimRings } from '../timers/rollouts';
 import { aimFence, aimTrip } from '../timers/trips';
@@ -86,14 +87,12 @@ export async function clear(
   };
 }
 
-/** A timer goes on without what it needed, and is judged by Graph. But a standby stays on while its policy cannot return. */
+/** A timer goes on without what it needed, and is judged by Graph. */
 function heldUpBy(request: ChangeRequest, { index }: StepInProgress): Move | undefined {
   for (const { step, outcome } of prerequisitesOf(request, index)) {
     const name = `"${policyOf(step).displayName}"`;
     if (!isFinal(outcome)) return { state: 'waiting', pause: `It is waiting for ${name} to be written.` };
-    const { ends, failover } = request.plan;
-    const isDone = outcome.state === 'applied' || (outcome.state === 'unneeded' && !outcome.partial);
-    if (!isDone && (!ends || failover))
+    if (outcome.state !== 'applied' && !request.plan.ends)
       return { state: 'failed', detail: `It was not sent, as ${name} could not be written.` };
   }
   return undefined;
@@ -124,9 +123,11 @@ async function checkApproved(
   if ('state' in aimed) return aimed;
   const { step } = aimed;
   requireUnchanged(step, reading);
+  requireStandbys(core, plan, step, reading);
   // Memberships can change between the start and a later step.
   const unseen = without(await judge(core, request, [step], guard), plan.warnings);
   if (unseen.length) throw new Outdated(`Its approvers were not warned of this: ${unseen.join(' ')}`);
+  if (plan.failover && changesNothing(step)) return { state: 'applied', detail: 'It was on already.' };
   if (!plan.exclusion || !changesNothing(step)) return { step };
 
   if (!temporaryIn(step, await core.store.leases.open()).includes(plan.exclusion.user.id))

@@ -19,6 +19,7 @@ import {
   type Plan,
   type Step,
 } from '../../request/request';
+import { isNamedAsRingPolicy } from '../../request/rollout/terms';
 import { changesNothing, createStep } from '../../request/steps/build';
 import { idInPlan, inOrder } from '../../request/steps/order';
 import { Refusal } from '../../runtime/refusal';
@@ -36,6 +37,8 @@ export interface Proposal {
   exclusion?: Exclusion;
   decides?: Decision;
   failover?: string;
+  /** It is one of a rollout's own writes. */
+  isRollout?: boolean;
   /** It brings back earlier states, so the temporary exclusions that those held are left out. */
   restores?: boolean;
   /** Those who asked for it before its requester did. */
@@ -57,7 +60,7 @@ export async function vet(
 ): Promise<Vetted> {
   if (proposal.decides) {
     for (const step of proposal.decides.steps?.filter((each) => !changesNothing(each)) ?? [])
-      await vet(core, { title: proposal.title, steps: [step] }, false, start);
+      await vet(core, { title: proposal.title, steps: [step], isRollout: true }, false, start);
     return { ...proposal, warnings: proposal.warnings ?? [], leftOut: [] };
   }
   const { steps: wanted, notes } = await stepsWanted(core, proposal, excludeBreakGlass);
@@ -73,8 +76,8 @@ export async function vet(
   );
   for (const step of ordered) {
     const name = policyOf(step).displayName;
-    // Extending an exclusion changes only when it ends.
-    if (changesNothing(step) && !proposal.exclusion) {
+    // Extending an exclusion changes only when it ends. A standby that is on already still has to be on.
+    if (changesNothing(step) && !(proposal.exclusion ?? proposal.failover)) {
       const unkept = probations.find((probation) => objectFor(probation, step));
       const why = unkept
         ? `It is that way only until request #${headOf(unkept)} is rolled back, unless an approver keeps that.`
@@ -86,7 +89,10 @@ export async function vet(
     const problems = adapterFor(step).validate(step, start);
     if (problems.length === 0) problems.push(...lackOfRoom(step, steps, snapshot));
     const plan = { steps: ordered.filter((each) => !dropped.includes(each)), exclusion: proposal.exclusion };
-    const obstacle = obstacleAround(step, plan, snapshot, probations) ?? lostLocation(step, dropped);
+    const obstacle =
+      obstacleAround(step, plan, snapshot, probations) ??
+      lostLocation(step, dropped) ??
+      strayRingPolicy(step, proposal);
     if (problems.length === 0 && !obstacle) {
       steps.push(step);
       continue;
@@ -141,6 +147,12 @@ function lackOfRoom(step: Step, earlier: readonly Step[], snapshot: Snapshot): s
         `The tenant has no room: it can hold ${highest} ${KIND_NOUNS[kindOf(step)][1]} at most. Delete some first.`,
       ]
     : [];
+}
+
+function strayRingPolicy(step: Step, { isRollout }: Proposal): string | undefined {
+  return !step.before && !isRollout && isNamedAsRingPolicy(policyOf(step))
+    ? 'It has the name of a ring policy, which the bot keeps only for the length of a rollout. Send "rollout" for a new one.'
+    : undefined;
 }
 
 function lostLocation({ after }: Step, dropped: readonly Step[]): string | undefined {

@@ -16,6 +16,7 @@ import { APPROVERS_UNCHECKED, conflictsOfInterest } from './beneficiaries';
 import { cautionsFor } from './cautions';
 import { requireSameGround } from './dependence';
 import { stillBlocking } from './still-blocking';
+import { tenureOf } from './tenure';
 import { requireWayBack } from './way-back';
 
 type Subject = Pick<ChangeRequest, 'plan' | 'requester'> &
@@ -51,20 +52,22 @@ export async function assess(
 
 /** The part that is run again before each write: the probations, what it depends on, and the guard. */
 export async function judge(
-  { store, tenant }: Core,
+  core: Core,
   { number, plan, progress }: Subject,
   steps: readonly Step[],
   guard: Guard,
 ): Promise<string[]> {
+  const { store, tenant } = core;
   const leases = await store.leases.open();
   const lasting = steps.map((step) => forGood(step, leases, plan.exclusion));
   const probations = await store.probations.open();
+  const tenure = await tenureOf(core, plan, lasting, probations, number);
   const unseen = unseenIn(probations, lasting, plan, number);
   if (unseen) throw new Outdated(sayUnseen(unseen));
   const made = progress?.outcomes.map(({ createdId }) => createdId) ?? [];
   requireSameGround(steps, { plan, number, made }, tenant.mirror.latest, probations);
   if (plan.exclusion) requireOneKindOfLease(plan.exclusion, steps, leases);
-  return guard.judge(lasting, steps);
+  return [...tenure, ...(await guard.judge(lasting, steps))];
 }
 
 /** Throws if Graph cannot be read. */

@@ -22,32 +22,17 @@ import { startOf } from './way-back';
 
 const MOST_OBJECTS_COMPARED = 20;
 
-type Change = Pick<Plan, 'steps' | 'exclusion' | 'at' | 'decides' | 'stageOf'>;
+type Change = Pick<Plan, 'steps' | 'exclusion' | 'at'>;
 
 export async function cautionsFor(core: Core, change: Change): Promise<string[]> {
   return [
     ...aboutResults(core, change),
     ...(await doubtfulObjects(core, change)),
     ...halfwayStates(change.steps, core.tenant.mirror.latest),
-    ...(await rolloutsTouched(core, change)),
     ...namesakes(core, change),
     ...unkeptReplacements(core, change),
     ...(await lastingExclusions(core, change)),
   ];
-}
-
-async function rolloutsTouched(
-  { store }: Core,
-  { steps, exclusion, decides, stageOf }: Change,
-): Promise<string[]> {
-  const ids = steps.map(subjectOf);
-  return ((decides ?? stageOf) ? [] : await store.rollouts.open())
-    .filter(({ terms, copy }) => ids.includes(terms.policyId) || (copy && ids.includes(copy.id)))
-    .map(({ number, terms }) =>
-      exclusion && ids.includes(terms.policyId)
-        ? `"${terms.policy.displayName}" is in rollout #${number}. The exclusion holds in every ring, where the policy is enforced.`
-        : `This pauses rollout #${number} until that has been approved again.`,
-    );
 }
 
 /** A policy that can never be switched on again may be going because of one that is still to be rolled back. */

@@ -12,6 +12,8 @@ import { end } from '../../request/ending';
 import { opening } from '../../request/notice';
 import { ENABLED } from '../../policy/policy';
 import { excludes } from '../../request/lease/lease';
+import { amend } from '../amend';
+import type { Core } from '../core';
 
 export interface Accepted extends Acceptance {
   request: number;
@@ -32,21 +34,46 @@ export async function record(
   snapshot: Snapshot,
 ): Promise<void> {
   const obstacle =
-    decision.kind === 'acceptance'
+    (await whyOvertaken(decision, records, ledger.now)) ??
+    (decision.kind === 'acceptance'
       ? await accept(ledger, decision.acceptance, records)
       : decision.kind === 'rollout'
         ? await rollOut(ledger, decision.terms, records, snapshot)
-        : extend(ledger, decision);
+        : extend(ledger, decision));
   end(ledger, obstacle ? 'stale' : 'applied', obstacle);
 }
 
-async function accept(
-  { request, now }: Ledger,
-  acceptance: Acceptance,
-  { notes }: Records,
+async function whyOvertaken(
+  decision: Decision,
+  { rollouts, probations }: Records,
+  now: number,
 ): Promise<Obstacle> {
+  if (decision.kind === 'acceptance')
+    return decision.acceptance.until <= now ? 'The time that it asked for has passed.' : undefined;
+  if (decision.kind === 'extension') {
+    const probation = (await probations.open()).find((each) => headOf(each) === decision.request);
+    return !probation || probation.fired || probation.deadline <= now
+      ? 'The fail-over has ended, or another change has joined it.'
+      : undefined;
+  }
+  const [old, { continues }] = [await rollouts.of(decision.terms.policyId), decision.terms];
+  if (old && old.number !== continues?.number) return `The policy is in rollout #${old.number} already.`;
+  return continues && (old?.turn !== continues.turn || old.ending)
+    ? `Rollout #${continues.number} has moved on since this was asked for.`
+    : undefined;
+}
+
+/** So that no card goes on offering an approval that could not count. */
+export async function endOvertakenDecisions(core: Core): Promise<void> {
+  for (const { number, plan } of await core.store.requests.withStatus(['pending'])) {
+    const why = plan.decides && (await whyOvertaken(plan.decides, core.store, core.clock.now()));
+    if (why)
+      await amend(core, number, (ledger) => ledger.request.status === 'pending' && end(ledger, 'stale', why));
+  }
+}
+
+async function accept({ request }: Ledger, acceptance: Acceptance, { notes }: Records): Promise<Obstacle> {
   const { number, plan, progress } = request;
-  if (acceptance.until <= now) return 'The time that it asked for has passed.';
   const approvers = progress.approvals.map(({ name }) => name);
   const accepted = { ...acceptance, request: number, reason: plan.reason ?? '', approvers };
   await notes.set(acceptedKey(acceptance.check), accepted, acceptance.until);
@@ -60,9 +87,7 @@ async function rollOut(
   snapshot: Snapshot,
 ): Promise<Obstacle> {
   const [old, { continues, policy, from, rings }] = [await rollouts.of(terms.policyId), terms];
-  if (old && old.number !== continues?.number) return `The policy is in rollout #${old.number} already.`;
-  if (continues && (old?.turn !== continues.turn || (old.stage ?? old.run ?? old.ending)))
-    return `Rollout #${continues.number} has moved on since this was asked for.`;
+  if (old?.stage ?? old?.run) return 'The rollout is writing just now. Ask again in a minute.';
   const isPolicyOn = policy.state === ENABLED;
   const rollout: Rollout = {
     ...{ number, turn: 0, evidence: [] },
@@ -85,8 +110,7 @@ async function rollOut(
 function extend(ledger: Ledger, { request, until }: { request: number; until: number }): Obstacle {
   const probation = ledger.probations.find((each) => headOf(each) === request);
   const head = probation?.changes.at(-1);
-  if (!probation || !head || probation.fired || probation.deadline <= ledger.now)
-    return 'The fail-over has ended, or another change has joined it.';
+  if (!probation || !head) return 'The fail-over has ended.';
   probation.deadline = head.deadline = Math.max(until, probation.deadline);
   const title = `The fail-over of request #${request} now ends on ${sayTime(probation.deadline, ledger.request.plan.zone)}`;
   ledger.tell('everyone', { tone: 'warning', title, offers: opening(request) });

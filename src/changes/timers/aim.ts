@@ -7,6 +7,7 @@ import { stepTo, unneeded, type Target, type Unsent } from '../../request/steps/
 import type { Core } from '../core';
 import type { Guard } from '../guard';
 import { objectIn, type Reading } from '../kinds/adapter';
+import { stillStandsInFor } from '../review/tenure';
 import { editedAround } from './ground';
 
 /** What a timer's step is to write, given its stored fact and the object as it is now. */
@@ -27,7 +28,7 @@ export async function aimTimer(
 
   let target: Target | Unsent;
   if (run.plan.ends?.kind === 'rollback') {
-    target = await aimRollback(core, run, planned, now);
+    target = await aimRollback(core, run, planned, now, reading);
   } else if (!ending || endOfLease(ending) > clock.now())
     target = unneeded('The exclusion has been extended or has ended.');
   else if (!current) target = unneeded('The policy has been deleted.');
@@ -49,12 +50,19 @@ async function aimRollback(
   run: ChangeRequest,
   planned: Step,
   now: Content | null,
+  reading: Reading,
 ): Promise<Target | Unsent> {
   for (const probation of await core.store.probations.open()) {
     const object = probation.objects.find((each) => each.id === planned.policyId && each.run === run.number);
     if (!object) continue;
     const target = targetOfRollback(object, now);
     if (!('wanted' in target) || same(target.wanted, now)) return target;
+    const absent = await stillStandsInFor(core, probation, planned, reading);
+    if (absent.length)
+      return {
+        state: 'stale',
+        detail: `It stays on, as ${absent.join(' and ')} is not on again. Review both by hand.`,
+      };
     const edited = await editedAround(core, run, probation, {
       ...planned,
       before: now,

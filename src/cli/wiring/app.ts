@@ -14,6 +14,7 @@ import { ExclusionWatch } from '../../insight/watch/excluded-groups';
 import { followingReversals } from '../../insight/watch/reversals';
 import { readNextGate } from '../../insight/rollout/gates';
 import { reportFailovers } from '../../insight/failover/report';
+import { endOvertakenDecisions } from '../../changes/review/recording';
 import { Calling } from '../../insight/reach/calling';
 import { keepingEffects } from '../../insight/impact/request-effect';
 import { addNextImpactLine } from '../../insight/impact/request-impact';
@@ -162,6 +163,7 @@ function backgroundJobs(
     { name: 'reversals', rest: 5 * SECOND, run: asLeader(followingReversals(services)) },
     { name: 'gates', rest: 3 * SECOND, run: asLeader(() => readNextGate(services)) },
     { name: 'failovers', rest: 3 * SECOND, run: asLeader(() => reportFailovers(services)) },
+    { name: 'overtaken', rest: 5 * SECOND, run: asLeader(() => endOvertakenDecisions(services)) },
     { name: 'impact', rest: 2 * SECOND, eager: true, run: asLeader(() => addNextImpactLine(services)) },
     { name: 'effect', rest: SECOND, eager: true, run: asLeader(keepingEffects(services)) },
     { name: 'drift', rest: 5 * SECOND, eager: true, run: asLeader(() => reportDrift(services)) },

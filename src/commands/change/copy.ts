@@ -7,6 +7,8 @@ import { findCurrentPolicy } from '../arguments/find-policy';
 import { REQUEST_OPTIONS, requestChange } from '../arguments/requesting';
 import type { Call, Command } from '../command';
 import { policyForm } from './editor/policy-form';
+import { isNamedAsRingPolicy } from '../../request/rollout/terms';
+import { Refusal } from '../../runtime/refusal';
 import { requireAsShown } from './editor/shown';
 import { proposeNew, unusedName } from './new-policy';
 
@@ -60,6 +62,11 @@ export async function originalOf(
   // Read on both sides of the policy, since a lease can start or end while that read waits for its turn.
   const earlier = await call.store.leases.open();
   const saved = await findCurrentPolicy(call, call.input.subject);
+  if (isNamedAsRingPolicy(saved.policy))
+    throw new Refusal(
+      'That is the ring policy of a rollout, and some of its exclusions may be temporary.',
+      'Copy the policy that is being rolled out.',
+    );
   const leases = leasesOn([...earlier, ...(await call.store.leases.open())], saved.id);
   const warnings = leases
     .filter(({ user }) => excludes(saved.policy, user.id))

@@ -12,6 +12,7 @@ import { problemsWithChange } from '../../policy/rules/judge';
 import { FROZEN, isFrozen } from '../../policy/rules/retired-grant';
 import { endOfLease, excludes, leasesOn, type Lease } from '../../request/lease/lease';
 import { replacing } from '../../request/notice';
+import { isNamedAsRingPolicy, nameOfRingPolicy } from '../../request/rollout/terms';
 import { sayTime } from '../../runtime/text/time';
 import { someOf } from '../../runtime/text/wording';
 import { detailsView } from '../../views/layouts/details';
@@ -46,7 +47,12 @@ export const show: Command = {
     const mayChange = !place.address.personal || allows(caller.roles, 'requester');
     const frozen = isFrozen(policy, clock.now());
     const forNow = leases.filter(({ user }) => excludes(policy, user.id)).map(({ user }) => user.name);
+    const ringName = nameOfRingPolicy(policy);
     const notes = [
+      snapshot.policies.some((each) => each.policy.displayName === ringName) &&
+        `It is being rolled out: "${ringName}" enforces it.`,
+      isNamedAsRingPolicy(policy) &&
+        'It enforces the rings of a rollout. Some of its exclusions may be temporary ones of that policy.',
       preview && 'Uses preview features.',
       isMicrosoftManaged(policy) && 'Managed by Microsoft: only its state and exclusions can change.',
       // Their entries are marked too, but a long list can put those on a later page.

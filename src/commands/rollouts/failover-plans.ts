@@ -6,6 +6,7 @@ import type { FailoverPlan } from '../../policy/checks/check';
 import { brokenFailovers } from '../../policy/checks/failover';
 import { ENABLED } from '../../policy/policy';
 import { headOf } from '../../request/probation/probation';
+import { liveIn } from '../../request/rollout/rollout';
 import { Refusal } from '../../runtime/refusal';
 import { sayTime } from '../../runtime/text/time';
 import { count, shorten } from '../../runtime/text/wording';
@@ -55,12 +56,16 @@ export const failovers: Command = {
         const { status = 'pass', findings = [] } = facts
           ? brokenFailovers({ ...facts, failovers: [plan] })
           : {};
+        const amiss = (active ? plan.enable : plan.disable).filter(
+          ({ id }) => liveIn(call.tenant.mirror.latest, id)?.policy.state !== ENABLED,
+        );
         return {
           title: plan.name,
           details: [
             `On: ${namesOf(plan.enable).join('; ') || 'no standby'}`,
             `Off: ${namesOf(plan.disable).join('; ')}`,
             active ? `Until ${sayTime(active.deadline, call.place.zone)}, by request #${headOf(active)}` : '',
+            ...amiss.map(({ name }) => `"${name}" is not on.`),
             ...findings.map(({ text }) => text),
           ],
           badge: active ? 'In force' : { pass: '', fail: 'Broken', unknown: 'Unknown' }[status],

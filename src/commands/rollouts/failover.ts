@@ -2,10 +2,12 @@
 import { amend, storedRequest } from '../../changes/amend';
 import { submit } from '../../changes/plan/submit';
 import { stepsOfPlan } from '../../insight/failover/plans';
+import { ENABLED } from '../../policy/policy';
 import { LONGEST_CONFIRMATION } from '../../request/limits';
 import { headOf, type Probation } from '../../request/probation/probation';
-import { isOpen, type ChangeRequest } from '../../request/request';
+import { isOpen, policyOf, type ChangeRequest } from '../../request/request';
 import { authorsOf } from '../../request/review/approval';
+import { liveIn } from '../../request/rollout/rollout';
 import { Refusal } from '../../runtime/refusal';
 import { sayDuration } from '../../runtime/text/duration';
 import { sayTime } from '../../runtime/text/time';
@@ -126,8 +128,11 @@ export const extendFailover: Command = {
       return lengthForm(call, `Extend the fail-over "${name}"`, 'How much longer', 'failover-extend');
     const until = probation.deadline + length;
     const [heading, time] = ['What changes', (at: number): string => sayTime(at, call.place.zone)];
-    const switched = (state: string): string[] =>
-      request.plan.steps.flatMap(({ after }) => (after?.state === state ? after.displayName : []));
+    const snapshot = await call.tenant.mirror.fresh();
+    const switched = (isOn: boolean): string[] =>
+      request.plan.steps
+        .filter(({ policyId }) => (liveIn(snapshot, policyId ?? '')?.policy.state === ENABLED) === isOn)
+        .map((step) => policyOf(step).displayName);
     return requestChange(call, () =>
       Promise.resolve({
         title: `Urgent: extend the fail-over "${name}" by ${sayDuration(length)}`,
@@ -141,8 +146,8 @@ export const extendFailover: Command = {
           outcome: 'Extended',
           facts: [
             { heading, label: 'Ends', values: [`${time(probation.deadline)} → ${time(until)}`] },
-            { heading, label: 'Stays off', values: switched('disabled') },
-            { heading, label: 'Stays on', values: switched('enabled') },
+            { heading, label: 'Stays off', values: switched(false) },
+            { heading, label: 'Stays on', values: switched(true) },
           ],
         },
       }),

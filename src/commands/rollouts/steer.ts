@@ -43,7 +43,7 @@ export const rollouts: Command = {
   options: { page: 'word' },
   run: async (call) =>
     call.input.subject
-      ? rolloutView(await rolloutOf(call), call.place.zone)
+      ? rolloutView(await rolloutOf(call), await call.tenant.mirror.snapshot(), call.place.zone)
       : rolloutsView(await call.store.rollouts.all(), call.input.page),
 };
 
@@ -52,7 +52,7 @@ async function steer(call: Call, change: (ledger: Ledger, rollout: Rollout) => v
     requireOpen(rollout);
     change(ledger, rollout);
   });
-  return rolloutView(changed, call.place.zone);
+  return rolloutView(changed, call.tenant.mirror.latest, call.place.zone);
 }
 
 /** `skip` passes the present gate with no evidence. */

@@ -173,7 +173,7 @@ function ofRequest(request: ChangeRequest, parents: ChangeRequest[]): Told {
     title: plan.title,
     askedBy: distinct(asked.flatMap(authorsOf)),
     askedAt: asked[0]?.createdAt ?? createdAt,
-    why,
+    why: plan.ends && plan.failover ? `The way back from the fail-over "${plan.failover}"` : why,
     approvals,
     under: plan.stageOf ? [plan.stageOf] : parents.map((parent) => parent.number),
   };

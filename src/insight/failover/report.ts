@@ -5,13 +5,14 @@ import { isGraphFault } from '../../graph/transport/graph-fault';
 import { isPolicy } from '../../policy/content';
 import { blindSpots, concernsLegacyClients } from '../../policy/evaluate/replay/blind-spots';
 import { sayAmount } from '../../policy/evaluate/replay/tally';
-import { asText, valueAt } from '../../policy/json';
+import { asText, valueAt, type JsonObject } from '../../policy/json';
 import { opening } from '../../request/notice';
 import { requestsIn } from '../../request/probation/probation';
 import { isPolicyStep, type ChangeRequest } from '../../request/request';
 import { GRACE } from '../../request/rollout/gate';
 import { DAY } from '../../runtime/clock';
 import { explain } from '../../runtime/fault';
+import { sayTime } from '../../runtime/text/time';
 import { count, shorten } from '../../runtime/text/wording';
 import type { NoteKey } from '../../store/tables/notes';
 import { DirectoryReplay, scanSignIns } from '../impact/sign-in-scan';
@@ -70,24 +71,28 @@ async function signInsUnder(
   ];
   const replay = new DirectoryReplay(core, side('after'), side('before'));
   const back = steps.map(({ before, after }) => ({ before: after, after: before }));
+  const timeOf = (row: JsonObject): number => Date.parse(asText(row.createdDateTime)) || 0;
+  let newest = 0;
   const sample = await scanSignIns(core, {
     days: (core.clock.now() - from) / DAY,
     most: MOST_SIGN_INS,
     priority: 'background',
     withLegacyLog: concernsLegacyClients(back),
-    onPage: (rows) =>
-      replay.add(
-        rows.filter(
-          (row) =>
-            valueAt(row, 'status.errorCode') === 0 && Date.parse(asText(row.createdDateTime)) <= endedAt,
-        ),
-      ),
+    onPage(rows) {
+      newest = Math.max(newest, ...rows.map(timeOf));
+      return replay.add(
+        rows.filter((row) => valueAt(row, 'status.errorCode') === 0 && timeOf(row) <= endedAt),
+      );
+    },
   });
   const { total, unknown, newlyBlocked, newlyChallenged, topPeople } = replay.result();
   const gaps = [
     ...blindSpots(back),
     ...sample.gaps,
     ...(sample.cutOffAt ? ['for its first part, as the log is too long to read.'] : []),
+    ...(total > 0 && newest < endedAt
+      ? [`after ${sayTime(newest, plan.zone)}, as the log has nothing newer and may be late.`]
+      : []),
     ...(total === 0 ? ['from this log, which holds no sign-in that succeeded meanwhile.'] : []),
     ...(unknown
       ? [`for ${count(unknown, 'sign-in')}, as the log lacks something that the policies depend on.`]

@@ -6,6 +6,7 @@ import { conditionsOf } from '../../policy/evaluate/conditions/tests';
 import { concernsLegacyClients } from '../../policy/evaluate/replay/blind-spots';
 import { isGuid } from '../../policy/json';
 import { ENABLED } from '../../policy/policy';
+import { wasInForce } from '../../request/lease/lease';
 import { GRACE, type Evidence } from '../../request/rollout/gate';
 import type { Rollout } from '../../request/rollout/rollout';
 import { EVERYBODY } from '../../request/rollout/terms';
@@ -35,6 +36,10 @@ export async function readEvidence(
   const isNothingNew = newest !== undefined && [...newest].every(isEarlier);
   const isInRing = (id: string): boolean => (newest?.has(id) ?? true) && (isNothingNew || !isEarlier(id));
 
+  const leases = [
+    ...(await store.leases.everOn(terms.policyId)),
+    ...(await store.leases.everOn(copy?.id ?? '')),
+  ];
   const at = clock.now();
   const [stops, gotIn] = [[] as Stop[], new Map<string, number>()];
   let [signIns, newestRow, lacksPolicies] = [0, 0, false];
@@ -49,6 +54,12 @@ export async function readEvidence(
     newestRow = Math.max(newestRow, attempt.at);
     if (attempt.at < since || attempt.isOutbound || !isInRing(attempt.userId)) return;
     const key = `${attempt.userId} ${attempt.appId}`;
+    // Whoever is excluded for now gets in whatever the policy asks, which proves nothing.
+    const isSpared = leases.some(
+      (lease) =>
+        lease.user.id === attempt.userId && [0, GRACE].some((ago) => wasInForce(lease, attempt.at - ago)),
+    );
+    if (isSpared && !attempt.applied?.some(({ id, isEnforced }) => isEnforced && ids.includes(id))) return;
     if (!attempt.cause) gotIn.set(key, Math.max(gotIn.get(key) ?? 0, attempt.at));
     lacksPolicies ||= attempt.applied === undefined;
     const own = attempt.applied?.filter(({ id, isEnforced }) => isEnforced && ids.includes(id)) ?? [];

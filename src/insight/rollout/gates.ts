@@ -2,6 +2,7 @@
 import type { Core } from '../../changes/core';
 import { amendRollout } from '../../changes/timers/rollouts';
 import { isGraphFault } from '../../graph/transport/graph-fault';
+import { leasesOn } from '../../request/lease/lease';
 import { GRACE, verdictOn, type Evidence } from '../../request/rollout/gate';
 import { announce, pause, ringName, takeRingBack } from '../../request/rollout/moves';
 import type { Rollout } from '../../request/rollout/rollout';
@@ -15,11 +16,18 @@ import { MOST_MEMBERS } from './rings';
 const READ_EVERY = 30 * MINUTE;
 
 function isDue(
-  { level, since, next, ending, pause: paused, evidence, terms }: Rollout,
+  { level, since, next, stage, ending, pause: paused, evidence, terms }: Rollout,
   now: number,
 ): boolean {
-  // One that somebody has paused is still watched for harm.
-  if (since === undefined || level === 0 || (next ?? ending) || paused?.kind === 'harm') return false;
+  // One that is paused, or whose next step waits for approval, is still watched for harm.
+  if (
+    since === undefined ||
+    level === 0 ||
+    ending ||
+    (next && stage === undefined) ||
+    paused?.kind === 'harm'
+  )
+    return false;
   const [last, opens] = [evidence[level - 1]?.at, since + terms.wait + GRACE];
   return last === undefined
     ? now >= since + GRACE
@@ -48,12 +56,15 @@ export async function readNextGate(core: Core): Promise<boolean> {
   } catch (error) {
     evidence = { ...evidence, doubt: unread(error).doubt };
   }
+  const [trip] =
+    level + 1 === terms.rings.length ? leasesOn(core.tenant.mirror.latest.leases, seen.copy?.id ?? '') : [];
+  if (trip) evidence.doubt ??= `${trip.user.name} is on a trip that the last ring would cut short.`;
   const verdict = verdictOn(evidence, terms, since);
   await amendRollout(core, seen.number, (ledger, rollout) => {
     if (rollout.turn !== seen.turn) return;
     rollout.evidence[level - 1] = evidence;
     if (verdict.kind === 'harm') return takeRingBack(ledger, rollout, evidence);
-    if (rollout.pause) return;
+    if (rollout.pause ?? rollout.next) return;
     if (grown) return pause(ledger, rollout, 'edit', grown);
     if (verdict.kind === 'open')
       Object.assign(rollout, { next: { level: level + 1, tries: 0 }, turn: rollout.turn + 1 });

@@ -2,7 +2,7 @@
 import type { Core } from '../../changes/core';
 import type { Proposal } from '../../changes/plan/proposal';
 import { withDependencies } from '../../changes/review/dependence';
-import { differencesInWords } from '../../policy/content';
+import { differencesInWords, inWords } from '../../policy/content';
 import { coverageOf } from '../../policy/coverage';
 import { ENABLED, REPORT_ONLY, type SavedPolicy } from '../../policy/policy';
 import type { Told } from '../../request/decision';
@@ -37,7 +37,11 @@ export async function proposeRollout(
   const rings: Ring[] = [];
   for (const { id, name } of groups) {
     const why = whyNotARing(policy, { id, name });
-    if (why) throw new Refusal(`${name} cannot be a ring of "${policy.displayName}".`, why);
+    if (why)
+      throw new Refusal(
+        `${name} cannot be a ring of "${policy.displayName}".`,
+        `${why}${continuing ? ' Roll this rollout back, and start one with other rings.' : ''}`,
+      );
     rings.push({ id, name, members: (await core.tenant.people.membersOfGroup(id, MOST_MEMBERS)).length });
   }
   rings.push({ id: EVERYBODY, name: 'everybody' });
@@ -54,7 +58,7 @@ export async function proposeRollout(
     },
     snapshot,
   );
-  const copy = rollout && ring ? lastingCopy(rollout, ring.policy) : null;
+  const copy = rollout && ring ? lastingCopy(rollout, ring, snapshot) : null;
   const continues = rollout && { number: rollout.number, turn: rollout.turn, copy };
   const terms: RolloutTerms = {
     policyId: saved.id,
@@ -156,6 +160,7 @@ function planInWords(
       'Each gate',
       `Opens after ${sayDuration(wait)} and ${count(minSignIns, 'sign-in')} in the ring, if the policy stopped ${threshold}% or less of them for good`,
     ),
+    rule('On an edit', 'It pauses, and lets out whoever the policy no longer covers'),
     rule('On harm', 'The last ring is taken back, and it waits for a new approval'),
     rule('At the end', 'The policy itself is on, and the copy is deleted'),
     rule(
@@ -168,7 +173,7 @@ function planInWords(
 /** An approver who takes a rollout up again sees every edit since its last approval. */
 async function changesSince(
   { tenant }: Core,
-  { policy, continues }: RolloutTerms,
+  { policy, continues, dependsOn }: RolloutTerms,
   rollout?: Rollout,
 ): Promise<Told['facts']> {
   if (!rollout) return [];
@@ -192,5 +197,15 @@ async function changesSince(
         values: [...added.map((each) => `+ ${each}`), ...removed.map((each) => `− ${each}`)],
       });
   }
+  const moved = tenant.mirror.latest.locations.filter(
+    ({ id }) => dependsOn?.[id] !== undefined && dependsOn[id] !== rollout.terms.dependsOn?.[id],
+  );
+  for (const { policy: location } of moved)
+    facts.push(
+      ...inWords(location, new Map()).map((line) => ({
+        heading: `The location "${location.displayName}", as it is now`,
+        ...line,
+      })),
+    );
   return facts;
 }

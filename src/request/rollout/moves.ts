@@ -1,15 +1,17 @@
 // How a rollout moves. Each function edits it in place, and notes in the ledger what there is to say.
-import { isPolicy } from '../../policy/content';
+import { withoutExclusionsOf } from '../../policy/change/selectors';
+import { differences, isPolicy } from '../../policy/content';
 import type { Policy } from '../../policy/policy';
 import { sayDuration } from '../../runtime/text/duration';
 import { digestOf } from '../digest';
+import { leasesOn } from '../lease/lease';
 import type { Ledger } from '../ledger';
 import type { Notice } from '../notice';
 import type { Actor, ChangeRequest, Plan, Step } from '../request';
 import { mayHaveLanded } from '../steps/outcome';
 import { freshProgress, stepsOf } from '../steps/progress';
 import { sayEvidence, type Evidence } from './gate';
-import { lastingCopy, type Rollout } from './rollout';
+import type { Rollout } from './rollout';
 
 /** A stage that goes stale with nothing edited has met a temporary exclusion, and is planned again. */
 const MOST_TRIES = 5;
@@ -129,24 +131,23 @@ export function startRun(ledger: Ledger, rollout: Rollout, step: Step): void {
 export function absorb(ledger: Ledger, rollout: Rollout, ended: ChangeRequest, shown?: Policy): void {
   const isStage = ended.number === rollout.stage;
   rollout[isStage ? 'stage' : 'run'] = undefined;
-  const [{ step, outcome, policyId } = {}] = stepsOf(ended);
-  if (step && outcome && mayHaveLanded(outcome) && policyId) {
-    const { copy, next, level } = rollout;
-    const left = isPolicy(step.after) ? lastingCopy(rollout, shown ?? step.after) : undefined;
+  const [written] = stepsOf(ended);
+  if (written?.policyId && mayHaveLanded(written.outcome)) {
+    const { step, policyId } = written;
+    const temporary = [...rollout.mirrored, ...leasesOn(ledger.leases, policyId).map(({ user }) => user.id)];
+    const [before, after] = [step.before, step.after && (shown ?? step.after)].map((side) =>
+      isPolicy(side) ? withoutExclusionsOf(side, temporary) : undefined,
+    );
+    // A run writes on top of somebody's edit, which stays unseen.
+    const wasAsLeft = before && rollout.copy && differences(rollout.copy.policy, before).length === 0;
     if (policyId === rollout.terms.policyId) rollout.isPolicyOn = isStage;
-    else if (!left) rollout.copy = undefined;
-    else if (isStage)
-      rollout.copy = {
-        id: policyId,
-        policy: left,
-        level: Math.min(next?.level ?? level + 1, rollout.terms.rings.length - 1),
-      };
-    else if (copy && copy.level > level && left.state === copy.policy.state)
-      rollout.copy = { ...copy, policy: left, level };
+    else if (!after)
+      Object.assign(rollout, { copy: undefined }, (rollout.ending ?? rollout.isPolicyOn) ? {} : { level: 0 });
+    else if (isStage || wasAsLeft) rollout.copy = { id: policyId, policy: after };
   }
   const { next } = rollout;
   if (!isStage || !next || ended.status === 'applied') return;
-  if (ended.status === 'stale' && ++next.tries < MOST_TRIES) return;
+  if (written?.outcome.state === 'stale' && ++next.tries < MOST_TRIES) return;
   pause(
     ledger,
     rollout,

@@ -1,6 +1,7 @@
 // A rollout as a stored fact, and what the tenant has to hold for it.
 import { withoutExclusionsOf, withUsersExcluded } from '../../policy/change/selectors';
 import { differences, holdsPolicy, type Content } from '../../policy/content';
+import { listAt } from '../../policy/json';
 import {
   DISABLED,
   ENABLED,
@@ -13,7 +14,7 @@ import { endOfLease, excludes, leasesOn, withoutLeased, type Lease } from '../le
 import type { Step } from '../request';
 import { createStep, deleteStep, updateStep } from '../steps/build';
 import type { Evidence } from './gate';
-import { ringPolicy, type RolloutTerms } from './terms';
+import { narrowed, ringPolicy, type RolloutTerms } from './terms';
 
 export interface Rollout {
   /** That of the request that began it. */
@@ -32,7 +33,7 @@ export interface Rollout {
   stage?: number;
   run?: number;
   /** Its ring policy as the bot left it, with no temporary exclusion. */
-  copy?: { id: string; level: number; policy: Policy };
+  copy?: { id: string; policy: Policy };
   /** Whose temporary exclusions from the policy it has copied to the ring policy. */
   mirrored: string[];
   /** The bot has switched the policy itself on, or may have. */
@@ -65,8 +66,10 @@ export function sparedBy({ terms: { policyId } }: Rollout, held: Held, now: numb
     .map(({ user }) => user.id);
 }
 
-export const lastingCopy = ({ mirrored }: Rollout, policy: Policy): Policy =>
-  withoutExclusionsOf(policy, mirrored);
+/** The ring policy less its temporary exclusions: those that follow the policy's, and its own trips. */
+export function lastingCopy({ mirrored }: Rollout, ring: SavedPolicy, { leases }: Held): Policy {
+  return withoutExclusionsOf(withoutLeased(ring, leases), mirrored);
+}
 
 /** How the policy or the ring policy differs from what was approved, if either does. */
 export function editOf(rollout: Rollout, held: Held): string | undefined {
@@ -79,15 +82,17 @@ export function editOf(rollout: Rollout, held: Held): string | undefined {
     withoutLeased(saved, held.leases),
   );
   if (own.length) return `The policy has been edited: ${own.join(', ')}.`;
-  const rings = copy && ring ? differences(copy.policy, lastingCopy(rollout, ring.policy)) : [];
+  const rings = copy && ring ? differences(copy.policy, lastingCopy(rollout, ring, held)) : [];
   return rings.length ? `The ring policy has been edited: ${rings.join(', ')}.` : undefined;
 }
 
 function withSpared(rollout: Rollout, policy: Policy, held: Held, now: number): Policy {
-  return withUsersExcluded(
-    policy,
-    sparedBy(rollout, held, now).filter((id) => rollout.mirrored.includes(id)),
-  );
+  const ring = liveIn(held, rollout.copy?.id);
+  const own = leasesOn(held.leases, ring?.id ?? '').map(({ user }) => user.id);
+  return withUsersExcluded(policy, [
+    ...sparedBy(rollout, held, now).filter((id) => rollout.mirrored.includes(id)),
+    ...own.filter((id) => ring && excludes(ring.policy, id)),
+  ]);
 }
 
 /** The one write that puts the rings up to this one in force. The last ring is the policy itself. */
@@ -102,21 +107,26 @@ export function stepUp(rollout: Rollout, level: number, held: Held, now: number)
   return isWanted ? updateStep(saved, { ...saved.policy, state: ENABLED }) : undefined;
 }
 
-/** The next write that takes a ring back, clears up, or follows a temporary exclusion. Each was part of the approval. */
+/** The next write that takes a ring back, clears up, or lets out whom the policy lets out. Each was part of the approval. */
 export function stepBack(rollout: Rollout, held: Held, now: number): Step | undefined {
-  const { terms, level, copy, ending, isPolicyOn } = rollout;
+  const { terms, next, copy, ending, isPolicyOn } = rollout;
   const [saved, ring] = [liveIn(held, terms.policyId), liveIn(held, copy?.id)];
+  const level = Math.max(rollout.level, next?.level ?? 0);
   if (isPolicyOn && level < terms.rings.length && saved?.policy.state === ENABLED)
     return updateStep(saved, { ...saved.policy, state: REPORT_ONLY });
-  if (!copy || !ring) return undefined;
-  if (ending ?? level === 0) return deleteStep(ring);
-
-  let wanted = lastingCopy(rollout, ring.policy);
-  // After somebody's edit it is only switched off, since a narrower one would be a state that nobody saw.
-  if (copy.level > level)
-    wanted = differences(copy.policy, wanted).length
-      ? { ...wanted, state: DISABLED }
-      : ringPolicy(terms, level);
+  if (!ring) return undefined;
+  const wanted =
+    !ending && saved && saved.policy.state !== DISABLED
+      ? narrowed(lastingCopy(rollout, ring, held), withoutLeased(saved, held.leases), terms.rings, level)
+      : undefined;
+  if (!wanted) return deleteStep(ring);
   const step = updateStep(ring, withSpared(rollout, wanted, held, now));
   return step.after && differences(ring.policy, step.after).length ? step : undefined;
+}
+
+/** Whether the tenant enforces that ring now, from 0. */
+export function isInForce({ terms, copy }: Rollout, index: number, held: Held): boolean {
+  const [saved, ring] = [liveIn(held, terms.policyId)?.policy, liveIn(held, copy?.id)?.policy];
+  const groups = ring?.state === ENABLED ? listAt(ring, 'conditions.users.includeGroups') : [];
+  return saved?.state === ENABLED || groups.includes(terms.rings[index]?.id ?? '');
 }

@@ -1,6 +1,7 @@
 // What approvers agree to for a rollout, and the policy that enforces its rings.
+import { without } from '../../policy/change/diff';
 import { normalise } from '../../policy/fields/normalise';
-import { listAt, withValue, type JsonObject } from '../../policy/json';
+import { listAt, valueAt, withValue, type JsonObject } from '../../policy/json';
 import { ENABLED, type Policy } from '../../policy/policy';
 import { shorten } from '../../runtime/text/wording';
 
@@ -36,6 +37,8 @@ export interface RolloutTerms extends Gate {
 }
 
 const INCLUDED = ['includeUsers', 'includeRoles', 'includeGuestsOrExternalUsers'];
+const SUFFIX = ' (rings so far)';
+const GUESTS = 'conditions.users.excludeGuestsOrExternalUsers';
 const GROUPS = 'conditions.users.includeGroups';
 
 /** The policy, switched on for the first so many rings. It keeps every exclusion, so it covers nobody whom the policy does not. */
@@ -45,8 +48,32 @@ export function ringPolicy({ policy, rings }: Pick<RolloutTerms, 'policy' | 'rin
     (rest, list) => withValue(rest, `conditions.users.${list}`, null),
     policy,
   );
-  const displayName = `${shorten(policy.displayName, 230)} (rings so far)`;
+  const displayName = nameOfRingPolicy(policy);
   return normalise({ ...withValue(nobody, GROUPS, groups), displayName, state: ENABLED });
+}
+
+export function nameOfRingPolicy({ displayName }: Policy): string {
+  return shorten(displayName, 230) + SUFFIX;
+}
+
+export function isNamedAsRingPolicy({ displayName }: { displayName: string }): boolean {
+  return displayName.endsWith(SUFFIX);
+}
+
+/** The ring policy without those rings, and without whoever the policy no longer covers. Undefined if no ring is left. */
+export function narrowed(
+  copy: Policy,
+  policy: Policy,
+  rings: readonly Ring[],
+  level: number,
+): Policy | undefined {
+  const out = rings.filter((ring, index) => index >= level || whyNotARing(policy, ring)).map(({ id }) => id);
+  const groups = without(listAt(copy, GROUPS), out);
+  if (groups.length === 0) return undefined;
+  let result = withValue(copy, GROUPS, groups);
+  for (const path of ['Users', 'Groups', 'Roles'].map((list) => `conditions.users.exclude${list}`))
+    result = withValue(result, path, [...new Set([...listAt(copy, path), ...listAt(policy, path)])]);
+  return normalise(withValue(result, GUESTS, valueAt(policy, GUESTS) ?? valueAt(copy, GUESTS) ?? null));
 }
 
 /** Entra cannot say "in this group and also covered", so a ring has to lie within the policy by its very terms. */

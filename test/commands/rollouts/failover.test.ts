@@ -164,3 +164,74 @@ test.each([
     expect.stringMatching(/^1 fail-over plan/),
   ]);
 });
+
+describe('nothing goes off without its standby', () => {
+  test('that was on when this was asked for', async () => {
+    const world = await start();
+    await world.change('enable Standby');
+    const card = await world.ask(START);
+    await world.change('disable Standby');
+    await world.approve(card);
+    await world.pass(HOUR);
+    expect([world.policy('MFA').state, card.text]).toEqual(['enabled', expect.stringContaining('Failed')]);
+  });
+
+  test('and one that was on already stays on afterwards', async () => {
+    const world = await start();
+    await world.change('enable Standby');
+    await world.change(START);
+    await world.pass(5 * HOUR);
+    expect(writes(world)).toEqual([...THERE, 'MFA enabled']);
+  });
+
+  test('that is on only until a rollback', async () => {
+    const world = await start();
+    await world.change('enable Standby --confirm-within 1h');
+    expect((await world.ask(START)).text).toContain('is on only until request #1 is rolled back');
+  });
+
+  test('that was switched off while the other write was held up', async () => {
+    const world = await start();
+    const path = new RegExp(world.policy('MFA').id);
+    world.tenant.inject({ method: 'PATCH', path, fault: { status: 429, headers: { 'retry-after': '120' } } });
+    await world.change(START);
+    world.tenant.editPolicy(world.policy('Standby').id, { state: 'disabled' });
+    await world.refresh();
+    await world.pass(HOUR);
+    expect(world.policy('MFA').state).toBe('enabled');
+  });
+});
+
+describe('while it is in force', () => {
+  test.each(['update MFA --name Renamed', 'undo 1', 'enable MFA'])(
+    '"%s" cannot keep it by the way',
+    async (text) => {
+      const world = await start();
+      await world.change(START);
+      expect((await world.ask(text)).text).toContain(
+        'part of the fail-over "Outage", which is in force. This would keep it for good',
+      );
+    },
+  );
+
+  test('a standby that was due to go off needs approving again', async () => {
+    const world = await start();
+    await world.change('enable Standby');
+    const card = await world.change('disable Standby --at "in 1h"');
+    await world.change(START);
+    await world.pass(2 * HOUR);
+    expect([world.policy('Standby').state, card.text]).toEqual([
+      'enabled',
+      expect.stringContaining('nothing may stand in'),
+    ]);
+  });
+
+  test('a policy that is deleted leaves its standby on for good', async () => {
+    const world = await start();
+    await world.change(START);
+    await world.change('delete MFA');
+    await world.pass(5 * HOUR);
+    expect(world.policy('Standby').state).toBe('enabled');
+    expect(world.cardsSaying('It stays on, as "MFA" is not on again')).not.toHaveLength(0);
+  });
+});

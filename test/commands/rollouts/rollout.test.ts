@@ -345,3 +345,110 @@ test.each([
     state,
   );
 });
+
+describe('the ring policy never covers more than the policy', () => {
+  test.each([
+    ['update ID --exclude-group Finance', [sales]],
+    ['disable ID', []],
+    ['delete ID', []],
+  ])('after "%s", as its card says', async (text, left) => {
+    const world = await start();
+    await world.change(ROLLOUT);
+    await world.day(dara);
+    const card = await world.change(text.replace('ID', world.id));
+    expect([world.enforced(), card.text]).toEqual([
+      left,
+      expect.stringContaining('no longer covers is let out'),
+    ]);
+    expect((await world.open()).text).toContain('Finance: no longer in force');
+  });
+
+  test('and is neither copied nor brought back', async () => {
+    const world = await start();
+    await world.change(ROLLOUT);
+    const { id } = world.ring();
+    await world.ask('backup');
+    expect((await world.ask(`copy ${id} --name Mine`)).text).toContain('ring policy of a rollout');
+    await world.click(approver, await world.open(), 'Roll back');
+    await world.settle();
+    for (const text of [`restore ${id}`, 'restore --backup 1'])
+      expect((await world.ask(text)).text).toContain('the name of a ring policy');
+  });
+});
+
+test('neither policy can have a rollback of its own meanwhile', async () => {
+  const world = await start();
+  await world.change(ROLLOUT);
+  for (const id of [world.id, world.ring().id])
+    expect((await world.ask(`delete ${id} --confirm-within 1h`)).text).toContain(
+      'can have no rollback of its own',
+    );
+});
+
+test('the ring policy stays if the policy was switched off just before the end', async () => {
+  const world = await start();
+  await world.change(ROLLOUT);
+  for (const person of [dara, kira]) await world.day(person);
+  await world.pass(HOUR);
+  world.signIn(reader, 10);
+  await world.pass(DAY);
+  world.signIn(breakGlass1, 1);
+  await world.run('mirror');
+  world.tenant.editPolicy(world.id, { state: 'enabledForReportingButNotEnforced' });
+  await world.run('gates');
+  await world.settle();
+  expect([world.enforced(), world.cardsSaying('has finished')]).toEqual([[finance, sales].sort(), []]);
+});
+
+describe('somebody who is excluded for now', () => {
+  test('is no evidence', async () => {
+    const world = await start();
+    await world.change(ROLLOUT);
+    await world.change(`exclude ${dara.upn} --from ${world.id} --for 7d`, helpdesk);
+    await world.day(dara, 50, false);
+    expect(world.enforced()).toEqual([finance]);
+  });
+
+  test('has not got in after all', async () => {
+    const world = await start();
+    await world.change(ROLLOUT);
+    await world.pass(MINUTE);
+    world.signIn(dara, 3, false);
+    await world.change(`exclude ${dara.upn} --from ${world.id} --for 7d`, helpdesk);
+    await world.day(dara, 1, false);
+    expect(world.cardsSaying('has stopped itself')).toHaveLength(1);
+  });
+});
+
+test('harm takes back only the last ring of an edited ring policy, and voids a waiting skip', async () => {
+  const world = await start();
+  await world.change(ROLLOUT);
+  await world.day(dara);
+  const skip = (await world.click(requester, await world.open(), 'Ask to skip the gate')).reply;
+  world.tenant.editPolicy(world.ring().id, { displayName: 'Renamed' });
+  await world.pass(MINUTE);
+  world.signIn(kira, 3, false);
+  await world.wait(HOUR);
+  await world.run('overtaken', 'outbox');
+  await world.settle();
+  expect([world.enforced(), skip.buttons]).toEqual([[finance], []]);
+});
+
+test('a trip pauses nothing, outlasts the next ring, and holds up the last', async () => {
+  const world = await startWorld();
+  world.tenant.liveUntil(Infinity);
+  await world.change('rollout CA106 --ring Engineering --ring Finance --wait 1d');
+  const ring = (): any =>
+    world.tenant.policies().find(({ displayName }: any) => displayName.endsWith('(rings so far)'));
+  const [traveller] = await world.app.services.tenant.people.membersOfGroup(SAMPLE.groups.engineering, 1);
+  await world.change(`travel ${traveller} --to ES --for 7d`, helpdesk);
+  for (let step = 0; step < 6; step++) {
+    await world.pass(13 * HOUR);
+    await world.run('gates');
+  }
+  expect(ring().conditions.users).toMatchObject({
+    includeGroups: expect.arrayContaining([finance]),
+    excludeUsers: expect.arrayContaining([traveller]),
+  });
+  expect((await world.ask('rollouts 1')).text).toContain('on a trip that the last ring would cut short');
+});
