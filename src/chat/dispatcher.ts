@@ -6,13 +6,13 @@ import { NothingToDo, Overtaken } from '../request/refusals';
 import type { Actor } from '../request/request';
 import { HOUR } from '../runtime/clock';
 import { Refusal } from '../runtime/refusal';
-import { nearest, shorten } from '../runtime/text/wording';
+import { shorten } from '../runtime/text/wording';
 import { faultView, refusalView } from '../views/refusal';
 import { requestView } from '../views/request/card';
-import { button, noticeView, type View } from '../views/view';
+import type { View } from '../views/view';
 import { auditRefusal } from './audit-refusal';
-import { parseArguments, splitMessage } from './message';
 import { MOST_EARLY_REFUSALS_AUDITED, RateLimit } from './rate-limit';
+import { route, type Routed } from './route';
 
 /**
  * Reading a message's `text` can take look-ups, so that waits for the rate limit.
@@ -55,11 +55,20 @@ export class Dispatcher {
     const stopTimer = services.metrics.commands.startTimer();
     let command: Command | undefined;
     let input: Input | undefined;
+    let understood: string | undefined;
+    const explained = (result: Result): Result =>
+      understood ? { ...result, view: { ...result.view, understood } } : result;
     try {
       this.rate.admit(sender.id);
-      const found = 'verb' in ask ? this.clicked(ask.verb, ask.data) : this.typed(await ask.text());
-      if ('view' in found) return found;
-      ({ command } = found);
+      const found =
+        'verb' in ask
+          ? this.clicked(ask.verb, ask.data)
+          : await route(await ask.text(), { services, commands, sender, zone: place.zone });
+      if ('view' in found) {
+        if (found.refusal) await this.decline(found.refusal, sender);
+        return { view: found.view, declined: 'refused' };
+      }
+      ({ command, understood } = found);
       input = found.parse();
       const standing =
         command.role === 'anyone'
@@ -77,11 +86,11 @@ export class Dispatcher {
         again: { command: command.name, data: input.toData() },
       };
       const followsLater = command.pace !== undefined && !(command.inPlace ?? input.has('page'));
-      return { followsLater, run: () => this.run(found.command, call, stopTimer) };
+      return { followsLater, run: () => this.run(found.command, call, stopTimer).then(explained) };
     } catch (error) {
       if (command)
         stopTimer({ command: command.name, result: error instanceof Refusal ? 'refused' : 'fault' });
-      return this.decline(error, sender, command, input);
+      return explained(await this.decline(error, sender, command, input));
     }
   }
 
@@ -106,7 +115,7 @@ export class Dispatcher {
     }
   }
 
-  private clicked(verb: string, data: unknown): { command: Command; parse: () => Input } {
+  private clicked(verb: string, data: unknown): Routed {
     const command = this.commands.find(({ name }) => name === verb);
     if (!command || (data !== undefined && !isObject(data))) {
       throw new AccessRefusal(
@@ -115,34 +124,6 @@ export class Dispatcher {
       );
     }
     return { command, parse: () => inputFromCard(verb, data ?? {}, command.options ?? {}) };
-  }
-
-  private typed(text: string): { command: Command; parse: () => Input } | Result {
-    const { name, rest } = splitMessage(text);
-    const typeable = this.commands.filter(({ help }) => help);
-    const command = typeable.find(
-      (each) => each.name === (name || 'welcome') || each.aliases?.includes(name),
-    );
-    if (command) return { command, parse: () => parseArguments(command, rest) };
-    if (/^[[{]/.test(name))
-      throw new Refusal('That looks like JSON.', 'To import a policy, put "import" before it.');
-    if (['approve', 'reject', 'keep'].includes(name)) {
-      throw new AccessRefusal(
-        'A decision is made on the card only, where you see exactly what you agree to.',
-        'Send "requests" to open it.',
-      );
-    }
-    const near = nearest(name, typeable, (each) => each.name).map((each) => each.name);
-    const view = noticeView({
-      tone: 'warning',
-      title: `I do not know the command "${shorten(name, 60)}".`,
-      lines: near.length ? [`Did you mean ${near.map((each) => `"${each}"`).join(' or ')}?`] : [],
-      offers: [
-        ...near.map((each) => button(`Help for ${each}`, 'help', { subject: each })),
-        button('All commands', 'help'),
-      ],
-    });
-    return { view, declined: 'refused' };
   }
 
   private async isRedelivery(command: Command, place: Place, messageId?: string): Promise<boolean> {

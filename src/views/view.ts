@@ -24,6 +24,8 @@ export interface View {
   data: object;
   /** The card is of this request as of this revision, and is to be edited whenever the request changes. */
   tracks?: { request: number; revision: number };
+  /** The command that a message in plain words was taken for. Any card shows it, as its last line. */
+  understood?: string;
 }
 
 export type Color = 'Default' | 'Good' | 'Warning' | 'Attention' | 'Accent';

@@ -29,7 +29,7 @@ export class Cards {
   private readonly recent = new Map<string, JsonObject | undefined>();
 
   render(view: View): JsonObject {
-    const key = view.card + JSON.stringify(view.data);
+    const key = view.card + JSON.stringify(view.data) + (view.understood ?? '');
     const card = this.recent.get(key) ?? this.expand(view);
     const isRepeat = this.recent.delete(key);
     this.recent.set(key, isRepeat ? card : undefined);
@@ -46,12 +46,17 @@ export class Cards {
     const template = this.templates.get(view.card) ?? new Template(load(view.card));
     this.templates.set(view.card, template);
     const expanded = template.expand({ $root: view.data }) as JsonObject;
+    if (view.understood) (expanded.body as Json[]).push(smallPrint(`Understood as: ${view.understood}`));
     for (const frugal of [false, true]) {
       const card = finishCard(expanded, frugal);
       if (JSON.stringify(card).length <= MAX_CARD_LENGTH) return card;
     }
     return this.expand(TOO_LARGE);
   }
+}
+
+function smallPrint(text: string): JsonObject {
+  return { type: 'RichTextBlock', inlines: [{ type: 'TextRun', text, size: 'Small', isSubtle: true }] };
 }
 
 /** `{"$part": "buttons"}` stands for cards/parts/buttons.json. */

@@ -1,0 +1,55 @@
+// Whether a message that starts with a command's name is that command, or a sentence that happens to start so.
+import { matchingPolicies } from '../commands/arguments/find-policy';
+import { findTemplate, isBlank } from '../commands/change/templates';
+import type { Command, Services } from '../commands/command';
+import { isGuid } from '../policy/json';
+import { Refusal } from '../runtime/refusal';
+import { splitOptions } from './message';
+
+const SENTENCE =
+  /[?,]|['’]s\b|(?:^|\s)(?:a|about|after|all|am|an|and|any|are|at|be|blocked|but|by|can|can['’]?t|cannot|could|did|do|does|for|from|has|have|i|if|in|into|is|isn['’]?t|it|locked|my|no|not|of|on|our|out|please|the|this|to|until|was|we|what|who|with|won['’]?t|would)(?=\s|$)/i;
+
+/** These stand for an option or another command, even where they are a part of some policy's name. */
+const RESERVED: Record<string, RegExp> = {
+  list: /^(?:on|off|enabled|disabled|report[- ]only|all|everything|policies|templates|requests|backups|exclusions|locations|trips)$/i,
+  show: /^(?:all|everything|policies|templates|requests|backups|exclusions|locations|trips)$/i,
+  export: /^(?:json|markdown|csv)$/i,
+  enable: /^(?:all|everything|it)$/i,
+  disable: /^(?:all|everything|it)$/i,
+  delete: /^(?:all|everything|it)$/i,
+  help: /^me$/i,
+};
+
+export function looksLikeName(words: string): boolean {
+  return !SENTENCE.test(words);
+}
+
+/** It is if what follows is the kind of thing that the command's usage names. Nothing is asked of Graph. */
+export function isExact(command: Command, rest: string, { tenant, templates }: Services): boolean {
+  const [words, options] = splitOptions(rest);
+  if (!words || isGuid(words) || /^["“„'‘`][^"“”„`]*["”“'’`]?$/.test(words)) return true;
+  if (command.subject === 'raw') return !!options || /[{[:=\n]/.test(words);
+  if (!command.subject || RESERVED[command.name]?.test(words)) return false;
+
+  const usage = command.help?.usage ?? '';
+  const takes = /[<[](\w+)/.exec(usage)?.[1];
+  const isKnown = (): boolean => matchingPolicies(tenant.mirror.latest.all, words).length > 0;
+  if (takes === 'n') return (usage.includes('<text>') ? /^#?\d+\s/ : /^(?:request )?#?\d+$/i).test(words);
+  if (takes === 'policy') return isKnown();
+  if (takes === 'name' && command.name !== 'location-create') return isKnown();
+  if (options) return true;
+  if (command.name === 'list') return isKnown();
+  if (takes === 'template') return isBlank(words) || succeeds(() => findTemplate(templates, words));
+  if (takes === undefined || takes === 'check') return !/\s/.test(words);
+  return looksLikeName(words);
+}
+
+function succeeds(work: () => unknown): boolean {
+  try {
+    work();
+    return true;
+  } catch (error) {
+    if (error instanceof Refusal) return false;
+    throw error;
+  }
+}

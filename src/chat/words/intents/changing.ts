@@ -1,0 +1,299 @@
+// Jobs that change a policy as a whole, a named location, a request or the set-up.
+import { CHECKS } from '../../../policy/checks';
+import type { Slots } from '../slots';
+import type { Arguments, Intent } from './intent';
+import { bestFits } from './templates';
+import { about, person, span } from './terms';
+
+const THE = '(the |our |that |this |my )?(old |whole |entire )?(ca )?(policy |rule )?';
+/** A policy as a whole: not "CA101's exclusions", nor "CA101 for Sales". */
+const WHOLE = "(?! ('s|exclusions?|exceptions?|from|requirement|(only |just )?(for|on|in) (?!now|good|everyone|all|me|us|reportonly|prod)\\S+))";
+const IT = `(${THE}POLICY( policy| rule| POLICY)?((( and| ,)+ (the )?POLICY)+)?|it|that|this one|(all |every )(of )?(the |our )?(\\w+ )?(policies|policy)|everything|all)`;
+const TURN = '(turn|switch|flip|flick|toggle|put|set|shut|power|bring|take)';
+const WANT = '(want|need|like|get|have|make)';
+const MUST = '(needs? to|should|must|can|has to|ought to)( now)?';
+export const NAME_ENDS = /^(,|\?|please|thanks|for|with|because|but|covering|containing|using|IP|TIME)$/;
+
+/** One policy, or all, or all with a word in their names. A name that is not known is left for the command to find. */
+function targets(slots: Slots): Arguments | undefined {
+  const subject = slots.one('policy');
+  if (subject) return { subject };
+  if (slots.says('(all|every)( of)?( the| our)?( ca)? (policies|policy)|everything|all$')) return { all: true };
+  const [word] = slots.sentence.find('(?<=(all|every)( of)?( the| our)? )\\w+(?= (policies|policy))') ?? [];
+  if (!word || /^(reportonly|disabled|enabled|other)$/.test(word.word)) return undefined;
+  return { match: slots.guess(slots.take([word])[0]?.word) };
+}
+
+const request = (slots: Slots): Arguments | undefined => about(slots.one('number'));
+
+const SKIP =
+  '(skip|skips|bypass|bypasses|exempt|exempted|exemption|exception|exclude|excluded|exclusion|waive|waiver|excuse|spare|(a|free|temporary) pass|break from)';
+
+export const CHANGING: Intent[] = [
+  {
+    command: 'enable',
+    title: 'Request to enable',
+    when: [
+      `(re )?(enable|reenable|activate|reactivate|enforce|arm|start enforcing|${TURN} (back )?on|go live with|roll out) ${IT}${WHOLE}`,
+      `${TURN} ${IT} (back )?(to )?(on|live|enabled|enforced|enforce|active|enforcing)${WHOLE}`,
+      `${WANT} ${IT} (to be |to go )?(enabled|enforced|live|active|(turned|switched) (back )?on)|POLICY ${MUST} (be (enabled|enforced|(turned|switched) on)|go live)`,
+      `(move|take|promote|switch|flip|change) ${IT} (out of|from) reportonly(?! to off)( to (on|enabled|enforced|live))?|promote ${IT}`,
+    ],
+    maybe: ['POLICY (to |back )?(on|live|enabled)$|POLICY ~ (go live|goes live|good to go)'],
+    unless: 'in reportonly( mode)?$|(as|to|into) reportonly',
+    also: 'back|again|for|everyone|real|time',
+    fill: targets,
+  },
+  {
+    command: 'disable',
+    title: 'Request to disable',
+    when: [
+      `(disable|deactivate|pause|suspend|kill|${TURN} off|shut down) ${IT}${WHOLE}`,
+      `${TURN} ${IT} (back )?(to )?(off|down|disabled|offline)${WHOLE}`,
+      `${WANT} ${IT} (to be )?(disabled|off|(turned|switched) off)${WHOLE}|POLICY ${MUST} (be (disabled|(turned|switched) off)|go off)`,
+    ],
+    maybe: [`POLICY (to )?(off|disabled)$|stop (enforcing )?${THE}POLICY${WHOLE}`],
+    also: 'back|again|completely',
+    fill: targets,
+  },
+  {
+    command: 'report-only',
+    title: 'Request report-only',
+    when: [
+      `(${TURN}|move|make|change|drop|revert|return|enable|run|downgrade|demote|knock|dial|want|need) (on )?${IT} (back |down |over |on )*(from \\w+ )?(to |in |into |on |as )?(reportonly|reporting|monitoring|monitor|audit|test mode)`,
+      `POLICY (back )?(to|into) reportonly|^reportonly ${IT}|POLICY ${MUST} (be|go) (back )?(in |to |into )?reportonly`,
+      `stop enforcing ${IT} & log\\w*|report\\w*|monitor\\w*`,
+      `POLICY & (just|only) (log|report|monitor)`,
+    ],
+    maybe: [`POLICY reportonly|stop enforcing ${IT}`],
+    fill: targets,
+  },
+  {
+    command: 'delete',
+    title: 'Request to delete',
+    when: [
+      `(delete|remove|get rid of|bin|trash|scrap|erase|destroy|nuke|purge|ditch|retire|decommission|wipe|drop) ${THE}POLICY( policy| rule)?${WHOLE}(?= (,|\\?|and|for good|please|thanks|now|permanently|completely|entirely|altogether|because|as|since|it|we|i|TIME|DELAY)( |$)|$)`,
+      `POLICY & (delete|get rid of|bin|trash) (it|that one)$`,
+      `POLICY ${MUST} be (deleted|removed)$|${WANT} ${THE}POLICY (deleted|gone|removed)$`,
+    ],
+    also: 'permanently|completely|entirely|altogether|for',
+    fill: (s) => about(s.one('policy')),
+  },
+  {
+    command: 'copy',
+    title: 'Copy the policy',
+    when: [
+      `(copy|clone|duplicate|dupe|replicate|fork)( of)? ${IT}`,
+      '(new|another|create|make|one) ~ (based on|same as|just like|like|modell?ed on|similar to) (the )?POLICY',
+    ],
+    also: 'make|create|of|new|for|but',
+    fill: (s) =>
+      about(s.one('policy'), {
+        name: s.after('(name|call) (it|the copy|the new one)|named|called|(?<!same )as|with the name', NAME_ENDS),
+        'include-group': s.sentence.find('for (the )?GROUP') && ['none', ...s.guess(s.all('group'))],
+      }),
+  },
+  {
+    command: 'restore',
+    title: 'Request to restore',
+    when: [
+      `(restore|rollback|revert|undelete|recover|reinstate|resurrect|bring back|reset)( to)? (${IT}|(the )?PLACE)`,
+      `(roll|put|bring|change|set|take|get) (${IT}|PLACE) back(?! (on|off|in|into|to reportonly|to on|to off))`,
+      '(undo|revert|reverse|rollback) ~ (change|edit|changes|update) ~ (POLICY|PLACE)',
+      'POLICY|PLACE & (go back|back|return) to ~ (version|was|NUMBER)',
+    ],
+    unless: '(to|into) reportonly|unless|(rollback|revert) ~ DELAY',
+    also: 'previous|earlier|last|version|how|was|before|back|from|deleted',
+    fill: (s) => {
+      // A date says which version, and not when to restore it.
+      s.guess(s.one('time'));
+      return about(s.one('policy') ?? s.one('place'), { backup: s.within('backup (number )?NUMBER', 'number'), version: s.one('number') });
+    },
+  },
+  {
+    command: 'restore',
+    title: 'Request to restore',
+    when: ['(restore|rollback|roll ~ back|revert|recover|go back) ~ backup (number )?NUMBER'],
+    unless: 'POLICY|PLACE',
+    also: 'from|everything|all|policies',
+    fill: (s) => ({ backup: s.one('number') }),
+  },
+  {
+    command: 'undo',
+    title: 'Request to undo',
+    when: ['(undo|revert|reverse|rollback|back out|unwind) ~ NUMBER|(roll|back) ~ NUMBER (back|out)', 'NUMBER & (undo|revert|reverse) (it|that)|(roll|back|put) it (back|out)'],
+    unless: '(version|backup) (number )?NUMBER|POLICY to NUMBER',
+    also: 'request|change|number',
+    fill: request,
+  },
+  {
+    command: 'cancel',
+    title: 'Cancel the request',
+    when: [
+      '(cancel|withdraw|scrap|retract|abort|drop|pull(?! up)|kill|bin|ditch|delete|remove|call off|take back|scratch|never ?mind|forget( about)?|rescind|stop) (my |the |that )?(request |change )?(number )?NUMBER',
+      'NUMBER & (cancel|withdraw|scrap|retract|pull|drop) (it|that)',
+    ],
+    also: 'request|number',
+    fill: request,
+  },
+  {
+    command: 'comment',
+    title: 'Add the comment',
+    when: ['(comment|note|reply|respond|answer|ask|tell|remark|message|write|question) ~ NUMBER \\S+', '(on|re|for) (request )?NUMBER ,? ?(ask|say|tell|note|comment)'],
+    unless: 'tell me',
+    also: 'add|leave|put|post|on|request',
+    fill: (s) => {
+      const [number, text] = [s.one('number'), s.after('NUMBER( ,)?( (saying|say|that|to say|asking|ask|with))?')];
+      return number && text ? { subject: [number, text] } : undefined;
+    },
+  },
+  {
+    command: 'exclude',
+    title: 'Request the exclusion',
+    when: [
+      `${SKIP} & USER|(exclude|exempt|let|give) me|can i & POLICY`,
+      '(let|get|allow|wave) (USER|him|her|them|me) (past|through|around|off|round|by|out of|ignore|avoid) & POLICY',
+      '(take|leave|pull|keep|remove|drop|get|carve|opt) (USER|him|her|them|me) (out|off|from)( of| from)? (the )?POLICY',
+      `(lift|suspend|pause|relax|disable|${TURN} off|drop|remove|${TURN}) ${IT} (off )?(just |only )?(for|from) (USER|him|her)`,
+      'USER ~ (out of|off|past|around|through) (the )?POLICY & LENGTH|UNTIL',
+    ],
+    maybe: ['USER & POLICY & LENGTH|UNTIL'],
+    unless: "permanent\\w*|for good|forever|indefinitely|(end|extend|cancel|revoke|remove|stop) ~ (exclusion|exemption|exception|bypass)|'s (exclusion|exemption)|(is|was|been) (still |already )?(excluded|exempt)",
+    also: 'from|give|grant|for|allow|temporarily|temporary|add|on|be|only',
+    fill: (s) => about(person(s, 'me|i'), { from: s.all('policy'), ...span(s) }),
+  },
+  {
+    command: 'exclude',
+    title: 'Exclude someone for a while',
+    form: true,
+    when: [`${SKIP} (someone|a user|a person)|(add|create|make|new|need|set up|request|grant) (an? )?(new )?(temporary |temp )?(exclusion|exemption|exception|bypass)`],
+    maybe: [`${SKIP} & USER`, 'USER & (lost|broke|forgot|new|stolen|broken) ~ (phone|token|authenticator|key)', 'let USER (back )?in'],
+    unless: 'USER ~ POLICY|POLICY ~ USER|GROUP|COUNTRY',
+    fill: (s) => {
+      const [subject, from] = [s.one('user'), s.all('policy')];
+      return subject && from.length ? undefined : { subject, from, ...span(s) };
+    },
+  },
+  {
+    command: 'travel',
+    title: 'Request the trip',
+    when: [
+      'USER|i am|i will|me & COUNTRY & LENGTH|UNTIL',
+      'USER|i am|i will & COUNTRY & travel\\w*|trip|fly|flying|flies|going|goes|heading|headed|visit\\w*|holiday|vacation|conference|off to|leaves|leaving|will be|working from|abroad',
+      '(let|allow|open|unblock|permit|enable|give|grant|whitelist) & USER & COUNTRY',
+      'USER (is|\'s) in COUNTRY TIME|USER ~ needs ~ COUNTRY|USER ~ COUNTRY ~ needs',
+    ],
+    maybe: ['USER (is |\'s )?(in|to) COUNTRY$', 'USER (in|to) COUNTRY TIME'],
+    unless: "what if|block|deny|was|were|(end|extend|cancel) ~ trip|back from|PAST|SINCE",
+    also: "is|am|'s|in|from|be|will|for|on|work|working|signin|up|access|off",
+    fill: (s) => about(person(s, 'i am|i will|me'), { to: s.all('country'), from: s.guess(s.sentence.find('POLICY') && s.all('policy')), ...span(s) }),
+  },
+  {
+    command: 'travel',
+    title: 'Set up a trip',
+    form: true,
+    when: ['(set up|add|create|new|book|arrange|need|request|register|log) ~ (travel|trip)', '(someone|user|colleague|USER) ~ (travell?ing|abroad|overseas)'],
+    unless: 'USER ~ COUNTRY|COUNTRY ~ USER|(end|extend|cancel) ~ trip',
+    fill: (s) => {
+      const [subject, to] = [s.one('user'), s.all('country')];
+      return subject && to.length ? undefined : { subject, to, ...span(s) };
+    },
+  },
+  {
+    command: 'location-update',
+    title: 'Request to add it',
+    when: ['add|include|put|append|allow|extend|whitelist|new|another|also|second|extra & PLACE & IP|COUNTRY'],
+    unless: 'USER|remove|(new|a) (named |trusted )?location|called|named|replace|instead',
+    also: 'in|into|ip|address|range|list|location|as|has|of',
+    fill: (s) => about(s.one('place'), { 'add-ip': s.all('ip'), 'add-country': s.all('country') }),
+  },
+  {
+    command: 'location-update',
+    title: 'Request to remove it',
+    when: ['remove|delete|drop|strike|(take|pull|get) ~ (out|off) & PLACE & IP|COUNTRY'],
+    unless: 'USER|add',
+    also: 'from|of|ip|address|range|list|location',
+    fill: (s) => about(s.one('place'), { 'remove-ip': s.all('ip'), 'remove-country': s.all('country') }),
+  },
+  {
+    command: 'location-update',
+    title: 'Request the change',
+    when: [
+      '(mark|make|set|flag) (the )?PLACE ~ (trusted|untrusted|not trusted)|(trust|untrust|distrust|stop trusting) (the )?PLACE',
+      '(rename|call) (the )?(location )?PLACE',
+    ],
+    also: 'as|location',
+    fill: (s) => {
+      const subject = s.one('place');
+      const name = s.sentence.find('rename|call') && s.after('PLACE( location)?( to| as)?', NAME_ENDS);
+      const trusted = s.pick({ no: 'untrusted|not trusted|untrust|distrust|stop trusting', yes: 'trusted|trust' });
+      return name ?? trusted ? about(subject, { name, trusted }) : undefined;
+    },
+  },
+  {
+    command: 'location-update',
+    title: 'Edit the location',
+    form: true,
+    when: ['(edit|change|update|modify) ~ PLACE'],
+    maybe: ['PLACE & IP'],
+    fill: (s) => about(s.one('place')),
+  },
+  {
+    command: 'location-delete',
+    title: 'Request to delete',
+    when: ['(delete|remove|get rid of|bin|drop|retire) (the )?(old )?(named )?(location )?PLACE( named)?( location)?(?= (,|\\?|please|because|now|as|since)( |$)|$)'],
+    unless: 'POLICY|IP|COUNTRY',
+    fill: (s) => about(s.one('place')),
+  },
+  {
+    command: 'location-create',
+    title: 'Request the location',
+    when: ['(create|make|add|new|set up|define|register|need) ~ (location|office|site|branch|network)', '(trust|whitelist|add) ~ IP'],
+    unless: '(to|into|in) (the |our )?PLACE|PLACE (has|got|\'s)|POLICY|policy',
+    also: 'named|for|with|ip|range|address|as|new|location|covering|containing',
+    fill: (s) => {
+      const subject = s.after('called|(?<!a |new |trusted |create |add )named|(name|call) it|location(?= (?!for|with|IP|COUNTRY|called|named)\\S+)|IP as(?! (a )?trusted)', NAME_ENDS) ?? s.after('(location|office) for( the| our)?( new)?(?! (IP|COUNTRY))', /^(,|with|at|on|IP)$/);
+      return { subject, ip: s.all('ip'), country: s.all('country'), trusted: !s.says('untrusted|not trusted') && s.says('trusted|trust') };
+    },
+  },
+  {
+    // A block needs a location that holds the countries. Its card then offers the policy.
+    command: 'location-create',
+    title: 'First, request a location',
+    when: ['(block|stop|ban|deny|bar|prevent|geoblock|cut off|shut out|keep out) ~ COUNTRY'],
+    unless: 'USER|PLACE|called|named',
+    also: 'signin|access|from|all|traffic|anyone|everyone',
+    fill: (s) => ({ subject: s.guess('Blocked countries'), country: s.all('country') }),
+  },
+  {
+    command: 'backup',
+    title: 'Take a backup',
+    when: ['(take|make|create|do|run|grab|save|need|want|get) (me |us )?(a |another )(\\w+ )?backup', '(^|(?<=(please|you|,|to|us) ))backup(?! NUMBER)', 'back (everything|it all|them|all|the policies|our policies) ~ up|save ~ (current|state|copy of (everything|all))'],
+    unless: 'restore|rollback to|revert',
+  },
+  ...(['watch', 'approvals'] as const).map(
+    (command): Intent => ({
+      command,
+      title: command === 'watch' ? 'Set drift alerts' : 'Set approval cards',
+      when: [
+        command === 'watch'
+          ? '(alert|notify|warn|ping|tell|post|send|report|watch|monitor|stop|mute|turn|let (me|us) know)\\w* & drift|outside|portal|behind|out of band|directly|watching|alerts & here|channel|chat|me|us|off|stop|mute|drift'
+          : '(post|send|route|put|deliver|want|use|make|stop|mute|turn|no more)\\w* & approvals?|cards|requests & here|this (channel|chat|conversation)',
+      ],
+      fill: (s) => ({ subject: s.says('stop|mute|off|no more|disable|unsubscribe') ? 'off' : 'here' }),
+    }),
+  ),
+  {
+    command: 'accept',
+    title: 'Request to accept it',
+    when: ['accept|acknowledge|suppress|silence|ignore|dismiss|snooze|(mark|is) ~ (intended|intentional|accepted) & finding|check|risk|warning'],
+    fill: (s) => about(s.guess(s.either(bestFits(s, CHECKS))), { for: s.one('length') }),
+  },
+  { command: 'import', title: 'Import policies', form: true, when: ['import|upload|load ~ (file|json|zip)'] },
+  {
+    command: 'replace',
+    title: 'Make its replacement',
+    when: ['(replace|migrate|swap|move) & POLICY & approved (client )?apps?|app protection'],
+    fill: (s) => about(s.one('policy')),
+  },
+];

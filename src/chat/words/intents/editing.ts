@@ -1,0 +1,165 @@
+// Jobs that change one setting of a policy.
+import { listAt } from '../../../policy/json';
+import type { Meaning } from '../find/mention';
+import type { Slots } from '../slots';
+import { NAME_ENDS } from './changing';
+import type { Arguments, Intent } from './intent';
+import { about, PLATFORMS } from './terms';
+
+const WHO = '(GROUP|USER|ROLE|APP|PLACE|guests|ios|iphones|android|macs|macos|windows|linux|trusted locations)';
+const THE = '(the |our |all )?';
+const LISTS = '(exclusions?|exceptions?|exemptions?|excluded|(exclusion|exclude|exception) list)';
+const ALSO = 'from|of|in|into|on|for|also|too|as|well|only|role|location|members|scope|permanently|good|everyone|people|users|list';
+
+/** For each kind of thing that a policy lists: its word in the options, and where the policy has it. */
+const KINDS = [
+  ['group', 'group', 'users.*Groups'],
+  ['user', 'user', 'users.*Users'],
+  ['role', 'role', 'users.*Roles'],
+  ['app', 'app', 'applications.*Applications'],
+  ['place', 'location', 'locations.*Locations'],
+] as const;
+
+type Side = 'include' | 'exclude';
+
+/** `option` says what to do with a thing, given the side of the policy that has it now. */
+function lists(slots: Slots, side: Side, option: (heldBy?: Side) => string | undefined): Arguments | undefined {
+  const policy = slots.thing('policy');
+  if (!policy?.content) return undefined;
+  const { content } = policy;
+  const edits: Record<string, string[]> = {};
+  for (const [kind, noun, path] of KINDS) {
+    const heldBy = ({ id = '' }: Meaning): Side | undefined =>
+      (['exclude', 'include'] as const).find((each) => listAt(content, `conditions.${path.replace('*', each)}`).includes(id));
+    for (const thing of slots.things(kind)) {
+      const verb = option(heldBy(thing));
+      if (!verb) return undefined;
+      (edits[`${verb}-${noun}`] ??= []).push(thing.value);
+    }
+  }
+  const others = {
+    [`${side}-platform`]: slots.picks(PLATFORMS),
+    [`${side}-guests`]: slots.says('guests') ? ['all'] : [],
+    [`${side}-location`]: [...(edits[`${side}-location`] ?? []), ...(slots.says('trusted locations') ? ['AllTrusted'] : [])],
+  };
+  const all = { ...edits, ...others };
+  return Object.values(all).flat().length ? { subject: policy.value, ...all } : undefined;
+}
+
+const LEAVE_OUT = [
+  `(exclude|exempt|omit|waive|spare|excuse|carve out|leave out) ~ ${WHO} & POLICY`,
+  `(leave|keep|carve|opt) ${THE}${WHO} ~ (out|off) & POLICY`,
+  `(add|put) ~ ${WHO} ~ ${LISTS} & POLICY`,
+  `(exception|exemption|exclusion) ~ for ${THE}${WHO} & add|make|create|need|want|permanent & POLICY`,
+  `(disable|lift|waive|skip|(turn|switch) off|turn|switch|remove|drop) ${THE}POLICY (off )?(just |only )?(for|on|from) ${THE}${WHO}`,
+  `POLICY ~ (should not|must not|no longer|to not|stop) (apply|applying|applies|cover|covering|affect|hit|include) ~ ${WHO}|stop (applying )?${THE}POLICY ~ ${WHO}`,
+  `let ${THE}${WHO} ~ (skip|bypass|past) ${THE}POLICY|${WHO} ~ (should|must|needs? to) be (excluded|exempt|exempted|left out) & POLICY`,
+];
+const TAKE_OUT = `(remove|drop|delete|unassign|take) ${THE}${WHO} ~ (from|out of|off|out) ${THE}POLICY|(take|pull|get) ${THE}${WHO} ~ (out|off) ~ POLICY`;
+const UNEXCLUDE = `(remove|drop|delete|take|end|revoke) ~ ${LISTS}|stop (excluding|exempting)|no longer (be )?(excluded?|exempt)|unexclude|un exclude|re include`;
+
+/** A person is excluded for a while, unless the message says otherwise. */
+const isTemporary = (slots: Slots): boolean =>
+  !!slots.sentence.find('USER') && !slots.says('permanent\\w*|for good|forever|indefinitely');
+
+const CONTROLS = {
+  mfa: 'mfa',
+  compliantDevice: 'compliant( devices?)?|compliance',
+  domainJoinedDevice: '(hybrid|domain) joined( devices?)?',
+  compliantApplication: 'app protection',
+  passwordChange: 'password (change|reset)',
+};
+
+const SET = '(set|change|make|update|switch|require|upgrade|bump|raise|lower|reduce|increase|shorten|put|add|use|force|drop|cut|should|need|needs|want|turn|limit|tighten|extend)';
+
+export const EDITING: Intent[] = [
+  {
+    command: 'update',
+    title: 'Request to exclude',
+    when: [...LEAVE_OUT, TAKE_OUT],
+    unless: UNEXCLUDE,
+    also: ALSO,
+    fill: (s) =>
+      isTemporary(s)
+        ? undefined
+        : lists(s, 'exclude', (heldBy) => (heldBy === 'include' && s.says(TAKE_OUT) ? 'remove-include' : heldBy === 'exclude' && s.says(TAKE_OUT) ? s.guess('remove-exclude') : 'exclude')),
+  },
+  {
+    command: 'update',
+    title: 'Request to stop excluding',
+    when: [`${UNEXCLUDE} & ${WHO} & POLICY`],
+    also: `${ALSO}|'s`,
+    fill: (s) => (s.sentence.find('guests') ? undefined : lists(s, 'include', (heldBy) => (heldBy === 'exclude' ? 'remove-exclude' : s.guess('remove-exclude')))),
+  },
+  {
+    command: 'update',
+    title: 'Request to include',
+    when: [
+      `(add|include|put|bring|enrol|enroll|assign|onboard|target) ~ ${WHO} & POLICY`,
+      `(extend|apply|expand|widen|roll out|roll|assign|scope|broaden|point) ${THE}POLICY ~ ${WHO}`,
+      `POLICY (should|must|needs to|to) (also )?(cover|include|apply to|target|protect) ~ ${WHO}|(make|have) ${THE}POLICY (also )?(cover|include|apply to|target|protect) ~ ${WHO}`,
+      `${WHO} ~ (should|must|needs? to) be (added|included|covered|in|under) & POLICY`,
+    ],
+    maybe: [`(enable|(turn|switch) on|turn|switch|enforce) ${THE}POLICY (on )?(just |only )?for ${THE}${WHO}`],
+    unless: `${LISTS}|exclude|copy|clone|duplicate|note|comment`,
+    also: `${ALSO}|under|out|cover`,
+    fill: (s) => lists(s, 'include', (heldBy) => (heldBy === 'exclude' ? s.guess('remove-exclude') : 'include')),
+  },
+  {
+    command: 'update',
+    title: 'Request to rename',
+    when: [`(rename|call|retitle|relabel|name) ${THE}(policy )?POLICY|change ~ name ~ POLICY|POLICY ('s name|should be (called|named))`],
+    unless: 'copy|clone|duplicate',
+    fill: (s) => {
+      const subject = s.within(`(rename|call|retitle|relabel|name|of|on|for|change) ${THE}(policy )?POLICY|^POLICY`, 'policy');
+      const name = s.after("POLICY( policy)?( 's name| should be (called|named))?( to| as)?", new RegExp(NAME_ENDS.source.replace('|for|with', '').replace(',|', '')));
+      return name ? about(subject, { name }) : undefined;
+    },
+  },
+  {
+    command: 'update',
+    title: 'Request the setting',
+    when: [`${SET} & POLICY & LENGTH|DELAY|every time & frequency|reauth\\w*|re auth\\w*|session|sessions|timeout|lifetime|again|every`],
+    also: 'signin|on|for|of|in|users|people|length',
+    fill: (s) => about(s.one('policy'), { 'sign-in-frequency': s.one('length') ?? s.one('delay') ?? 'every-time' }),
+  },
+  {
+    command: 'update',
+    title: 'Request the setting',
+    when: [`${SET}|disable|stop|allow & POLICY & persistent( browser)?( sessions?)?|stay signin`],
+    also: 'on|for|in',
+    fill: (s) => about(s.one('policy'), { 'persistent-browser': s.guess(s.pick({ never: 'never|off|disable|stop', always: 'always|allow|on' }) ?? 'never') }),
+  },
+  {
+    command: 'update',
+    title: 'Request the control',
+    when: [`${SET} & POLICY & phishing resistant|phish resistant|passwordless|fido2?|passkeys?`],
+    also: 'mfa|on|for|in|strength|auth|require',
+    fill: (s) => about(s.one('policy'), { strength: s.says('passwordless') ? 'Passwordless MFA' : 'Phishing-resistant MFA' }),
+  },
+  {
+    command: 'update',
+    title: 'Request the control',
+    when: [`(make|change|set|have|want|update|switch) ${THE}POLICY ~ (require|block|need|ask for|demand)|POLICY (should|must) (also )?(require|block)|(require|add) ~ (on|in|to) ${THE}POLICY`],
+    unless: 'phishing|passwordless|fido2?|passkeys?|LENGTH',
+    also: 'access|on|in',
+    fill: (s) => {
+      const policy = s.thing('policy');
+      const asked = s.says('block( access)?( instead.*)?$') ? ['block'] : s.picks(CONTROLS);
+      // The option replaces the controls, so those that stay are named again.
+      const adds = policy?.content && s.says('also|add|too|as well');
+      const held = adds ? listAt(policy.content ?? {}, 'grantControls.builtInControls') : [];
+      const grant = [...new Set([...held, ...asked])];
+      const operator = grant.length > 1 ? (s.says('or') ? 'or' : 'and') : undefined;
+      return asked.length ? about(policy?.value, { grant: s.guess(grant.join(',')), operator }) : undefined;
+    },
+  },
+  {
+    command: 'update',
+    title: 'Edit the policy',
+    form: true,
+    when: [`(edit|change|modify|update|tweak|adjust|amend|alter|make (a |some )?changes? to|editor for|form for) ${THE}POLICY( policy)?$`],
+    maybe: [`(edit|change|modify|update|tweak|adjust|amend|add|remove|set|make|exclude|include|rename|take|leave|drop) & POLICY`],
+    fill: (s) => about(s.one('policy')),
+  },
+];
