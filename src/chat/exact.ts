@@ -2,12 +2,14 @@
 import { matchingPolicies } from '../commands/arguments/find-policy';
 import { findTemplate, isBlank } from '../commands/change/templates';
 import type { Command, Services } from '../commands/command';
+import type { Content } from '../policy/content';
 import { isGuid } from '../policy/json';
+import type { Saved } from '../policy/policy';
 import { Refusal } from '../runtime/refusal';
 import { splitOptions } from './message';
 
 const SENTENCE =
-  /[?,]|['’]s\b|(?:^|\s)(?:a|about|after|all|am|an|and|any|are|at|be|blocked|but|by|can|can['’]?t|cannot|could|did|do|does|for|from|has|have|i|if|in|into|is|isn['’]?t|it|locked|my|no|not|of|on|our|out|please|the|this|to|until|was|we|what|who|with|won['’]?t|would)(?=\s|$)/i;
+  /[?,]|['’]s\b|(?:^|\s)(?:a|about|after|all|am|an|and|any|are|aren['’]?t|at|be|blocked|but|by|can|can['’]?t|cannot|could|did|do|does|doesn['’]?t|for|from|has|have|i|if|in|into|is|isn['’]?t|it|locked|my|no|not|of|on|our|out|please|the|this|to|until|was|we|what|who|with|won['’]?t|would)(?=\s|$)/i;
 
 /** These stand for an option or another command, even where they are a part of some policy's name. */
 const RESERVED: Record<string, RegExp> = {
@@ -21,7 +23,7 @@ const RESERVED: Record<string, RegExp> = {
 };
 
 export function looksLikeName(words: string): boolean {
-  return !SENTENCE.test(words);
+  return !SENTENCE.test(words.replace(/^the\s/i, ''));
 }
 
 /** It is if what follows is the kind of thing that the command's usage names. Nothing is asked of Graph. */
@@ -33,12 +35,14 @@ export function isExact(command: Command, rest: string, { tenant, templates }: S
 
   const usage = command.help?.usage ?? '';
   const takes = /[<[](\w+)/.exec(usage)?.[1];
-  const isKnown = (): boolean => matchingPolicies(tenant.mirror.latest.all, words).length > 0;
+  const { policies, deleted, locations } = tenant.mirror.latest;
+  const isAmong = (...lists: (readonly Saved<Content>[])[]): boolean =>
+    lists.some((list) => matchingPolicies(list, words).length > 0);
   if (takes === 'n') return (usage.includes('<text>') ? /^#?\d+\s/ : /^(?:request )?#?\d+$/i).test(words);
-  if (takes === 'policy') return isKnown();
-  if (takes === 'name' && command.name !== 'location-create') return isKnown();
+  if (takes === 'policy') return isAmong(policies, deleted, /or location|^audit/.test(usage) ? locations : []);
+  if (takes === 'name' && command.name !== 'location-create') return isAmong(locations);
   if (options) return true;
-  if (command.name === 'list') return isKnown();
+  if (command.name === 'list') return isAmong(policies);
   if (takes === 'template') return isBlank(words) || succeeds(() => findTemplate(templates, words));
   if (takes === undefined || takes === 'check') return !/\s/.test(words);
   return looksLikeName(words);

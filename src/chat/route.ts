@@ -67,7 +67,7 @@ export async function route(typed: string, context: Context): Promise<Routed | A
   const readings = 'run' in found ? [found.run] : found.offer;
   // A name that the mirror lacks is for the command to look for, unless it would then suggest one of the tenant's.
   const isOnlyAName = looksLikeName(splitOptions(rest)[0]) && !found.namesSomething && !readings[0]?.isCued;
-  if (exact && (isOnlyAName || readings.length === 0)) return exact;
+  if (exact && isOnlyAName) return exact;
   if ('run' in found) return routed(found.run.command, `${found.run.rest} ${options}`, true);
   if (refusal && readings.length && !readings.some((each) => each.command.role === 'anyone')) throw refusal;
   return { view: offersView(found.offer, options) ?? unknownView(message, commands) };

@@ -6,7 +6,7 @@ import type { Arguments, Intent } from './intents/intent';
 import { termsOf } from './intents/terms';
 import type { Part, Sentence } from './sentence';
 import { Slots, type Known } from './slots';
-import { FILLER } from './vocabulary';
+import { COMMON, FILLER } from './vocabulary';
 
 export interface Reading {
   command: Command;
@@ -22,13 +22,15 @@ export interface Reading {
   force: number;
   /** It may run without being chosen. */
   isSure: boolean;
+  /** How many words it cannot account for, leaving aside the common ones. */
+  strangeWords: number;
   /** What was typed and has no part in this change. */
   leftOut: string[];
 }
 
 export const MOST_OFFERS = 4;
 
-const POINTS = { when: 20, maybe: 8, change: 6, thing: 4, word: 1, mostWords: 4, near: 4, far: 22 };
+const POINTS = { when: 20, maybe: 8, change: 6, thing: 4, word: 1, mostWords: 4, faint: 9, broad: 4, near: 4, strange: 5, repeat: 3, far: 30 };
 
 /** Commands that change something, from the mildest. One that is not listed counts as the most drastic. */
 const FORCES = [
@@ -62,13 +64,14 @@ export function readingsOf(intent: Intent, sentence: Sentence, known: Known): Re
   const cue = strong ?? match(intent.maybe);
   if (!cue) return [];
 
+  // "The block on China" and "his exemption" are things, and not orders.
+  const before = sentence.parts[sentence.parts.findIndex((part) => part === cue[0]) - 1];
+  if (isChange && !cue[0]?.meaning && /^(the|his|their)$/.test(before?.word ?? '')) return [];
+
   const { clause = 0 } = cue.find(({ meaning }) => !meaning) ?? cue[0] ?? {};
-  const mood = isChange ? sentence.mood(clause, cue) : 'order';
+  const mood = isChange ? sentence.mood(clause, cue, !intent.form && forceOf(command) > 2) : 'order';
   if (mood === 'question' || mood === 'negation') return [];
-  // "Enable CA106, not CA107" is not about CA107.
-  const isRuledOut = (part: Part): boolean =>
-    isChange && part.meaning?.kind === 'policy' && part.clause !== clause && sentence.mood(part.clause) === 'negation' &&
-    sentence.parts.some((other) => other.clause === clause && other.meaning?.kind === 'policy');
+  const isRuledOut = (part: Part): boolean => isChange && !cue.includes(part) && sentence.negates(part);
   const distance = (part: Part): number => (cue.includes(part) ? 0 : part.clause === clause ? 1 : 2);
   const open = sentence.parts.filter((part) => !isRuledOut(part)).sort((a, b) => distance(a) - distance(b));
 
@@ -78,7 +81,7 @@ export function readingsOf(intent: Intent, sentence: Sentence, known: Known): Re
     slots.take(cue.filter(({ meaning }) => !meaning));
     const filled = intent.fill ? intent.fill(slots) : {};
     turns = slots.turns;
-    const rest = filled && write(command, { ...filled, ...(isChange && termsOf(slots, command, filled)) });
+    const rest = filled && write(command, { ...filled, ...(isChange && !intent.form && termsOf(slots, command, filled)) });
     if (rest === undefined) continue;
 
     const also = new RegExp(`^(${intent.also ?? ''})$`);
@@ -102,13 +105,17 @@ export function readingsOf(intent: Intent, sentence: Sentence, known: Known): Re
       force,
       isCued: !!strong,
       score:
-        (strong ? POINTS.when + (force ? POINTS.change : 0) : POINTS.maybe) +
-        POINTS.thing * (new Set(things.map(({ value }) => value)).size - names.length) +
+        (strong ? POINTS.when : POINTS.maybe) +
+ (force ? POINTS.change : 0) +
+        POINTS.thing * (new Set(things.map(({ value }) => value)).size - names.length) -
+ (things.some(({ faint }) => faint) ? POINTS.faint : 0) -
+ (intent.broad ? POINTS.broad : 0) +
         POINTS.word * Math.min(POINTS.mostWords, cue.filter(({ meaning }) => !meaning).length) -
         turn / 10,
       isSure: force
         ? !!strong && mood === 'order' && isExact && !isQuoted && left.length === 0 && !ACT_AT_ONCE.includes(command.name)
         : (!!strong && names.length === 0) || left.length === 0,
+      strangeWords: left.filter(({ word }) => !COMMON.has(word)).length,
       leftOut: force ? phrasesOf(sentence, left) : [],
     });
   }
@@ -124,8 +131,14 @@ export function decide(all: readonly Reading[]): { run: Reading } | { offer: Rea
     );
   const [best, second] = ranked;
   if (!best) return { offer: [] };
-  if (best.isSure && (!second || best.score - second.score >= POINTS.near)) return { run: best };
-  const offer = ranked.filter(({ force, score }) => force <= best.force && best.score - score < POINTS.far);
+  const lead = POINTS.near + POINTS.strange * best.strangeWords;
+  if (best.isSure && (!second || best.score - second.score >= lead)) return { run: best };
+  // Four buttons for one job would crowd out another job.
+  const worth = (reading: Reading): number =>
+    reading.score - POINTS.repeat * ranked.filter(({ command }) => command === reading.command).indexOf(reading);
+  const offer = ranked
+    .filter(({ force, score }) => force <= best.force && best.score - score < POINTS.far)
+    .sort((a, b) => worth(b) - worth(a));
   return { offer: offer.slice(0, MOST_OFFERS) };
 }
 

@@ -1,4 +1,5 @@
 // A message as cues see it: "let USER skip POLICY LENGTH".
+import { groupBy } from '../../runtime/group-by';
 import type { Meaning, Mention, Text } from './find/mention';
 
 export interface Part {
@@ -15,17 +16,30 @@ export interface Part {
 /** `order` may run. `wish` is an order put as a question, and is offered. The other two never lead to a change. */
 export type Mood = 'order' | 'wish' | 'question' | 'negation';
 
-const OPENS_CLAUSE = /^(but|so|because|then|unless|otherwise)$/;
+const OPENS_CLAUSE = /^((but|so|because|then|unless|otherwise) .*|and not|(as|since) (the|it|we|they|nobody))$/;
 const GREETING = '((hi|hey|hello|ok|okay|so|and|but|also|please|just|quick|question|um|hmm|sorry) )*';
 const AUXILIARY = '(is|are|was|were|am|do|does|did|has|have|had|should|shall|would|will|can|could|may|might|must)';
-const WISH = `^${GREETING}((can|could|may) (you|we|i|he|she|they|someone|USER|GROUP)|(would|will) you|(is it|would it be) (possible|ok|okay)|any chance|are you able|do you mind)`;
-const QUESTION = [
-  `^${GREETING}(what|which|who|whom|why|when|where|how|whatif|if|suppose|imagine|did|does|was|were|should|shall|anyone)`,
+const WISH = `^${GREETING}((can|could) (you|someone)|(would|will) you|any chance|are you able|do you mind)`;
+const MAY_WE = `^${GREETING}((can|could|may) (we|i|he|she|they|USER|GROUP)|(is it|would it be) possible)`;
+const ASKS_TO_BE_TOLD = 'tell me|show|see|check|know|explain|safely|confirm (if|whether|that)|find out';
+const OPENS_QUESTION = [
+  `^${GREETING}(what|which|who|whom|why|when|where|how|did|does|was|were|shall)`,
   `^${GREETING}${AUXILIARY} (i|we|you|it|he|she|they|there|this|that|the|our|any\\w*|someone|everyone|[A-Z]+|\\w+ing)`,
-  'wonder\\w*|whether|thinking|considering|safe to|what (happens|would|will|if)|(tell|show) me|(know|see|check) (if|who|what|why|when)|before (i|we|you)|if (i|we)|how (to|do)',
 ].join('|');
+const QUESTION = [
+  OPENS_QUESTION,
+  `^${GREETING}(whatif|if|suppose|say|imagine|should|anyone|maybe)`,
+  'wonder\\w*|whether|thinking|considering|tempted|(tried|tries|trying|about|asked|planning|meant|decided|supposed) to|might|(tell|show) me(?! (here|when|whenever|if) )',
+  '((?<!let (me|us) )know|see|check|explain) (if|who|what|why|when)|(before|if|when|after|once) (i|we|you)|how (to|do)|what (happens|would|will|if)',
+].join('|');
+/** "I need a list of people with no MFA" asks for no policy. */
+const LOOKS = 'see|list of|report|overview|know|find|check|look|read|view|verify|sure|understand|details|history|impact|status';
+const JUDGEMENT = 'is (it|that|this) (safe|wise|risky)|safe to|(good|bad) idea|thoughts|hypothetical\\w*|in theory|what would|simulate|pretend|dry run';
+const SECOND_THOUGHTS = '^((but|actually|wait|no|oh|just) )*(no|not|do not|not (yet|now|really|today)( though)?|never mind|scratch that|kidding|hold on|wait)$';
 const NEGATION =
-  '(?<!can )not|can not(?! (signin|get|access|work|open|use|reach|do mfa))|never|nobody|no (need|way|reason|point|longer want)|^no(?! (more|longer))|hold off|avoid|refrain|rather than|instead of|without|against|forget|stop \\w+ing';
+  '(?<!can )not|can not(?! (signin|get|access|work|open|use|reach|do mfa))|never|nobody|no (need|way|reason|point|longer want)|^no(?! (more|longer|ca))|under no|on no|nothing|neither|nor|hold off|avoid|refrain|stop \\w+ing';
+/** These negate only what follows them. */
+const REJECTION = 'rather than|instead of|without|against|forget';
 
 const compiled = new Map<string, RegExp>();
 
@@ -39,6 +53,8 @@ function compile(cue: string): RegExp {
   return pattern;
 }
 
+const says = (cue: string, parts: readonly Part[]): boolean => compile(cue).test(lineOf(parts));
+
 export class Sentence {
   readonly parts: Part[] = [];
   readonly raw: string;
@@ -49,7 +65,7 @@ export class Sentence {
     for (const [at, { word, start, end }] of tokens.entries()) {
       const mention = mentions.find(({ from, to }) => from <= at && at < to);
       const meaning = mention?.meanings[0];
-      if (!mention && OPENS_CLAUSE.test(word)) clause++;
+      if (!mention && OPENS_CLAUSE.test(`${word} ${tokens[at + 1]?.word ?? ''}`)) clause++;
       if (!meaning) this.parts.push({ word: corrections[at] ?? word, corrected: !!corrections[at], start, end, clause });
       else if (mention.from === at)
         this.parts.push({ word: meaning.kind.toUpperCase(), meaning, start, end: tokens[mention.to - 1]?.end ?? end, clause });
@@ -72,15 +88,34 @@ export class Sentence {
     });
   }
 
-  /** Of one clause. A negation among `cue`, as in "should not apply to", is what the cue means. */
-  mood(clause: number, cue: readonly Part[] = []): Mood {
-    const parts = this.parts.filter((part) => part.clause === clause);
-    const says = (pattern: string, among = parts): boolean => compile(pattern).test(lineOf(among));
-    if (says(NEGATION, parts.filter((part) => !cue.includes(part)))) return 'negation';
-    if (says(WISH) && !says('tell|show|see|check|know|explain|safely')) return 'wish';
-    const upToCue = parts.slice(0, parts.findLastIndex((part) => cue.includes(part)) + 1 || undefined);
-    if (says(QUESTION, upToCue)) return 'question';
-    return this.raw.includes('?') ? 'wish' : 'order';
+  /**
+   * Of the clause that holds `cue`, in the light of the others. A negation inside the cue, as in "should not
+   * apply to", is what the cue means. "Can I" asks for a mild change, but only asks about a drastic one.
+   */
+  mood(clause: number, cue: readonly Part[], isDrastic: boolean): Mood {
+    const clauses = [...groupBy(this.parts, (part) => part.clause)];
+    const own = this.parts.filter((part) => part.clause === clause);
+    const others = clauses.filter(([number]) => number !== clause);
+    const withdraws = ([number, parts]: [number, Part[]]): boolean =>
+      says(number < clause ? '(do not|never)( ever)?$' : SECOND_THOUGHTS, parts);
+    const upToCue = own.slice(0, own.findLastIndex((part) => cue.includes(part)) + 1);
+    const beside = (parts: Part[]): Part[] => parts.filter((part) => !cue.includes(part));
+    if (says(NEGATION, beside(own)) || says(REJECTION, beside(upToCue)) || others.some(withdraws)) return 'negation';
+
+    const isPolite = this.parts.some(({ word }) => word === 'please');
+    const wish = isDrastic && !isPolite && !this.find('TIME|DELAY') ? WISH : `${WISH}|${MAY_WE}`;
+    const isWish = (parts: Part[]): boolean => says(wish, parts) && !says(ASKS_TO_BE_TOLD, parts);
+    if (isWish(own)) return 'wish';
+    if (says(QUESTION, upToCue) || says(LOOKS, beside(upToCue)) || says(JUDGEMENT, this.parts)) return 'question';
+    if (others.some(([, parts]) => isWish(parts))) return 'wish';
+    const isAsked = this.raw.includes('?') || others.some(([, parts]) => says(OPENS_QUESTION, parts));
+    return !isAsked ? 'order' : isPolite ? 'wish' : 'question';
+  }
+
+  /** Whether this stands in a clause that negates it, as CA107 does in "enable CA106, not CA107". */
+  negates(part: Part): boolean {
+    const upTo = this.parts.slice(0, this.parts.indexOf(part) + 1);
+    return says('(not|leave|keep|ignore)( touch)?( the)? [A-Z]+$', upTo) && !says('can not [A-Z]+$', upTo);
   }
 
   /** As they were typed. */

@@ -16,7 +16,8 @@ const KNOWN = new Set(
   INTENTS.flatMap(({ when = [], maybe = [] }) => [...when, ...maybe])
     .join(' ')
     .replace(/(\w+)(\w)\?/g, '$1 $1$2')
-    .replace(/(\w+)\\w[*+]/g, '$1 $1e $1s $1ed $1ing')
+    .replace(/(\w+)\\w\*/g, '$1 $1s $1ed $1ing')
+    .replace(/(\w+)\\w\+/g, '$1e $1ed $1ing')
     .match(/\b[a-z]{2,}\b/g),
 );
 

@@ -22,6 +22,7 @@ export const COMMON = setOf(`
   those though thought through time today too try trying under unless until up upon use used very via was way well were what
   whatever when where whether which while who whole whom whose why will with within without work working would yeah yes yet
   your folks guys team people staff users policies rules office guest guests admin admins mfa auth signin device devices
+  location locations account accounts access
 `);
 
 /** The known word that this one is a slip for: one letter out, or two that changed places. */

@@ -43,7 +43,11 @@ export async function sentencesOf(
 
   const described = describedPolicies(text, policies, [...fixed, ...times]).filter(
     // "Head Office" and "Pilot Ring 1" are themselves, though a policy has one of their words.
-    (each) => !names.some((name) => overlap(name, each) && (name.from < each.from || name.to > each.to) && !name.meanings[0]?.fuzzy),
+    (each) =>
+      !names.some((name) => {
+        const [isWithin, isCut] = [name.from <= each.from && each.to <= name.to, name.from < each.from || name.to > each.to];
+        return overlap(name, each) && ((isWithin && name.meanings[0]?.kind !== 'group') || (isCut && !name.meanings[0]?.fuzzy));
+      }),
   );
   const headed = described.filter((each) => each.headed);
   // A whole name can hold a number or a month.

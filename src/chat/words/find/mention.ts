@@ -20,6 +20,8 @@ export interface Meaning {
   value: string;
   /** The words are only a part of its name, a description of it or a misspelling. */
   fuzzy?: boolean;
+  /** One word, such as "password", that may well be of something else. */
+  faint?: boolean;
   id?: string;
   /** Its whole name, if the value is not. */
   name?: string;

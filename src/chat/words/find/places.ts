@@ -19,6 +19,14 @@ const COUNTRIES = groupBy(
   ),
   ({ words }) => words,
 );
+/** The cities that time zones are named after. Node 20 has a property for them, and later versions a method. */
+const CITIES = new Map(
+  COUNTRY_CODES.flatMap((code) => {
+    const region = new Intl.Locale(`und-${code}`) as { timeZones?: string[]; getTimeZones?: () => string[] };
+    const zones = region.getTimeZones?.() ?? region.timeZones ?? [];
+    return zones.map((zone) => [wordsOf(tokenise(zone.split('/').at(-1) ?? '')), code] as const);
+  }),
+);
 const LONGEST_NAME = 5;
 
 export function countryMentions({ raw, tokens }: Text): Mention[] {
@@ -30,7 +38,9 @@ export function countryMentions({ raw, tokens }: Text): Mention[] {
       const named = words === 'us' ? [] : (COUNTRIES.get(words) ?? []).map(({ code }) => code);
       const codes = new Set(isCode && to === from + 1 ? [typed] : named);
       const meanings = [...codes].map((id) => ({ kind: 'country' as const, id, value: sayCountry(id) }));
-      return meanings.length ? { from, to, meanings } : [];
+      if (meanings.length) return { from, to, meanings };
+      const id = /^(in|to|from|visiting)$/.test(tokens[from - 1]?.word ?? '') && /^\p{Lu}/u.test(typed) && CITIES.get(words);
+      return id ? { from, to, meanings: [{ kind: 'country' as const, id, value: sayCountry(id), fuzzy: true }] } : [];
     });
   });
 }
@@ -44,7 +54,8 @@ export function locationMentions({ tokens }: Text, locations: readonly Saved<Loc
       const words = wordsOf(tokens.slice(from, to));
       // "The office" may be Head Office, but "a new office" and "which countries" are not names.
       const isTelling = words === 'office' ? /^(the|our)$/.test(said[from - 1] ?? '') : !COMMON.has(words);
-      if (fuzzy && (!isTelling || /^(countr|location|network|trusted|block|allow|ip)\w*$/.test(words))) return [];
+      const isOurs = words === 'countries' && /^(allow|approv|permitt|our)$/.test(said[from - 1] ?? '');
+      if (fuzzy && !isOurs && (!isTelling || /^(countr|location|network|trusted|block|allow|ip)\w*$/.test(words))) return [];
       return { from, to, meanings: [{ kind: 'place' as const, value: policy.displayName, id, content: policy, fuzzy }] };
     });
   });

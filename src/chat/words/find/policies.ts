@@ -88,7 +88,7 @@ export function describedPolicies(
     const rival = kept.find((each) => overlap(each, description));
     if (rival && worth(rival) > worth(span)) continue;
     if (!rival) kept.push(description);
-    (rival ?? description).meanings.push(policyMeaning(saved, policies, !isPart));
+    (rival ?? description).meanings.push({ ...policyMeaning(saved, policies, !isPart), faint: !span.headed && span.fit < 2 });
   }
   return kept;
 }
@@ -109,7 +109,8 @@ function describing(
   const follows = (at: number): boolean => name.some((each, n) => each === said[at] && name[n + 1] === said[at + 1]);
   const joins = (at: number): boolean =>
     GLUE.has(words[at] ?? '') &&
-    ((follows(at) && (follows(at - 1) || words[at] === 'for')) ||
+    ((follows(at - 1) && (follows(at) || inName(at + 1))) ||
+ (follows(at) && words[at] === 'for') ||
       (isHead(at - 1) && /^(that|which|about|on)$/.test(words[at] ?? '')));
 
   const runs = [];
@@ -122,7 +123,9 @@ function describing(
     const all = Array.from({ length: to - from }, (_, n) => from + n);
     const telling = all.filter((at) => inName(at) && !VAGUE.has(said[at] ?? ''));
     const fit = telling.length + 0.25 * all.filter(inName).length;
-    const headed = all.some((at) => isHead(at) && (at > from || words[at] !== 'block'));
+    const hasHead = all.some((at) => isHead(at) && (at > from || words[at] !== 'block'));
+    // "An MFA policy" is none in particular.
+    const headed = hasHead && !/^(an?|any|no|every|new|another|which)$/.test(words[from - 1] ?? '');
     const core = all.filter((at) => !isHead(at) || name.includes(said[at] ?? '')).map((at) => said[at]);
     const isPart = ` ${name.join(' ')} `.includes(` ${core.join(' ')} `) && (headed || core.length > 1);
     const isEnough = headed || telling.length > 1 || telling.some((at) => !COMMON.has(words[at] ?? ''));

@@ -48,6 +48,13 @@ const CALENDAR: Calendar[] = [
     },
   ],
   [
+    /\bovernight\b|\bfor the (morning|afternoon|evening|night)\b/gi,
+    ([, part = 'night'], now) => {
+      const hours = { morning: 12, afternoon: 18, evening: 24 }[part] ?? 33;
+      return { from: now, to: now.startOf('day').plus({ hours }) };
+    },
+  ],
+  [
     /\b(last|previous|this|next|for the) (day|week|month|quarter|year)\b/gi,
     ([, which = '', unit = ''], now) =>
       whole(now.plus({ [unit]: which === 'next' ? 1 : /^[lp]/.test(which) ? -1 : 0 }), unit as DateTimeUnit),
@@ -113,7 +120,8 @@ export function timeMentions({ raw, tokens }: Text, taken: readonly Mention[], n
   for (const { 0: text, 1: digits, 2: word = 'a', 3: spelt = '', index } of rest.matchAll(LENGTH)) {
     const [, times = 1, unit = ''] = UNITS.find(([each]) => new RegExp(`^(${each})$`).test(spelt)) ?? [];
     if (!digits && spelt.length === 1) continue;
-    const value = `${Number(digits ?? AMOUNTS[word]) * times}${unit}`;
+    const amount = Number(digits ?? AMOUNTS[word]) * times;
+    const value = amount < 1 && unit === 'h' ? `${amount * 60}m` : `${amount}${unit}`;
     add(index, text.length, (lead) => {
       const kind = /\b(last|past)\b/.test(lead) ? 'past' : /\b(in|within|after)\b(?! for)/.test(lead) ? 'delay' : 'length';
       return [{ kind, value, fuzzy: word.includes('few') }];
@@ -127,7 +135,8 @@ export function timeMentions({ raw, tokens }: Text, taken: readonly Mention[], n
     }
   }
   for (const { index, text, start, end } of casual.parse(rest, { instant: now.toJSDate(), timezone: now.offset })) {
-    if (/^(right )?now$|^(sat|sun|may|morning|afternoon|evening|night)$|^(a|the) (sec|min)/.test(text)) continue;
+    const isWord = /^(sat|sun|may|morning|afternoon|evening|night)$/.test(text) && !/\b(in|on|since|until) $/.test(rest.slice(0, index));
+    if (isWord || /^(right )?now$|^(a|the) (sec|min)/.test(text)) continue;
     add(index, text.length, (lead) => {
       const [ahead, behind] = periodsOf(start, text, now);
       // "At 5" is morning or evening.

@@ -52,10 +52,10 @@ const LEAVE_OUT = [
   `(add|put) ~ ${WHO} ~ ${LISTS} & POLICY`,
   `(exception|exemption|exclusion) ~ for ${THE}${WHO} & add|make|create|need|want|permanent & POLICY`,
   `(disable|lift|waive|skip|(turn|switch) off|turn|switch|remove|drop) ${THE}POLICY (off )?(just |only )?(for|on|from) ${THE}${WHO}`,
-  `POLICY ~ (should not|must not|no longer|to not|stop) (apply|applying|applies|cover|covering|affect|hit|include) ~ ${WHO}|stop (applying )?${THE}POLICY ~ ${WHO}`,
+  `POLICY ~ (should not|must not|no longer|to not|stop) (apply|applying|applies|cover|covering|affect|hit|include) ~ ${WHO}|(stop applying|stop|do not apply|do not enforce) ${THE}POLICY ~ ${WHO}`,
   `let ${THE}${WHO} ~ (skip|bypass|past) ${THE}POLICY|${WHO} ~ (should|must|needs? to) be (excluded|exempt|exempted|left out) & POLICY`,
 ];
-const TAKE_OUT = `(remove|drop|delete|unassign|take) ${THE}${WHO} ~ (from|out of|off|out) ${THE}POLICY|(take|pull|get) ${THE}${WHO} ~ (out|off) ~ POLICY`;
+const TAKE_OUT = `(remove|drop|delete|unassign|take|get rid of) ${THE}${WHO} ~ (from|out of|off|out|in|on) ${THE}POLICY|(take|pull|get) ${THE}${WHO} ~ (out|off) ~ POLICY`;
 const UNEXCLUDE = `(remove|drop|delete|take|end|revoke) ~ ${LISTS}|stop (excluding|exempting)|no longer (be )?(excluded?|exempt)|unexclude|un exclude|re include`;
 
 /** A person is excluded for a while, unless the message says otherwise. */
@@ -86,17 +86,33 @@ export const EDITING: Intent[] = [
   },
   {
     command: 'update',
+    title: 'Request to exclude',
+    when: [`(exclude|exempt) ${THE}GROUP ~ from (everything|(all|every) (of )?(the |our )?(policies|policy))`],
+    fill: (s) => ({ all: true, 'exclude-group': s.all('group') }),
+  },
+  {
+    command: 'update',
+    title: 'Request the description',
+    when: ['(set|change|update) ~ description ~ POLICY to|(set|change|update) ~ POLICY ~ description to'],
+    also: 'of|on|for|\'s',
+    fill: (s) => {
+      const [subject, description] = [s.one('policy'), s.after('(POLICY|description) to')];
+      return description ? about(subject, { description }) : undefined;
+    },
+  },
+  {
+    command: 'update',
     title: 'Request to stop excluding',
     when: [`${UNEXCLUDE} & ${WHO} & POLICY`],
     also: `${ALSO}|'s`,
-    fill: (s) => (s.sentence.find('guests') ? undefined : lists(s, 'include', (heldBy) => (heldBy === 'exclude' ? 'remove-exclude' : s.guess('remove-exclude')))),
+    fill: (s) => (s.sentence.find('guests') ? undefined : lists(s, 'include', (heldBy) => (heldBy === 'exclude' ? 'remove-exclude' : undefined))),
   },
   {
     command: 'update',
     title: 'Request to include',
     when: [
       `(add|include|put|bring|enrol|enroll|assign|onboard|target) ~ ${WHO} & POLICY`,
-      `(extend|apply|expand|widen|roll out|roll|assign|scope|broaden|point) ${THE}POLICY ~ ${WHO}`,
+      `(extend|apply|expand|widen|roll out|roll|assign|broaden|point) ${THE}POLICY ~ ${WHO}`,
       `POLICY (should|must|needs to|to) (also )?(cover|include|apply to|target|protect) ~ ${WHO}|(make|have) ${THE}POLICY (also )?(cover|include|apply to|target|protect) ~ ${WHO}`,
       `${WHO} ~ (should|must|needs? to) be (added|included|covered|in|under) & POLICY`,
     ],
@@ -109,31 +125,33 @@ export const EDITING: Intent[] = [
     command: 'update',
     title: 'Request to rename',
     when: [`(rename|call|retitle|relabel|name) ${THE}(policy )?POLICY|change ~ name ~ POLICY|POLICY ('s name|should be (called|named))`],
+    maybe: ['(new|better) name & POLICY'],
     unless: 'copy|clone|duplicate',
     fill: (s) => {
       const subject = s.within(`(rename|call|retitle|relabel|name|of|on|for|change) ${THE}(policy )?POLICY|^POLICY`, 'policy');
-      const name = s.after("POLICY( policy)?( 's name| should be (called|named))?( to| as)?", new RegExp(NAME_ENDS.source.replace('|for|with', '').replace(',|', '')));
+      const name = s.after("POLICY( policy)?( 's name| should be (called|named)|( \\w+){1,3} name)?( to| as)?", new RegExp(NAME_ENDS.source.replace('|for|with', '').replace(',|', '')));
       return name ? about(subject, { name }) : undefined;
     },
   },
   {
     command: 'update',
     title: 'Request the setting',
-    when: [`${SET} & POLICY & LENGTH|DELAY|every time & frequency|reauth\\w*|re auth\\w*|session|sessions|timeout|lifetime|again|every`],
+    when: [`${SET}|have|ask|prompt & POLICY & LENGTH|DELAY|every time & frequency|reauth\\w*|re auth\\w*|session|sessions|timeout|lifetime|again|every`],
+    maybe: ['frequency & POLICY & LENGTH'],
     also: 'signin|on|for|of|in|users|people|length',
     fill: (s) => about(s.one('policy'), { 'sign-in-frequency': s.one('length') ?? s.one('delay') ?? 'every-time' }),
   },
   {
     command: 'update',
     title: 'Request the setting',
-    when: [`${SET}|disable|stop|allow & POLICY & persistent( browser)?( sessions?)?|stay signin`],
+    when: [`${SET}|disable|stop|allow|no more & POLICY & persistent( browser)?( sessions?)?|stay signin`],
     also: 'on|for|in',
-    fill: (s) => about(s.one('policy'), { 'persistent-browser': s.guess(s.pick({ never: 'never|off|disable|stop', always: 'always|allow|on' }) ?? 'never') }),
+    fill: (s) => about(s.one('policy'), { 'persistent-browser': s.guess(s.pick({ never: 'never|off|disable|stop|no more', always: 'always|allow|(turn|switch) on' }) ?? 'never') }),
   },
   {
     command: 'update',
     title: 'Request the control',
-    when: [`${SET} & POLICY & phishing resistant|phish resistant|passwordless|fido2?|passkeys?`],
+    when: [`${SET} & (on|in|to|for|make|set|change|upgrade|switch|update|move|bump|want) ${THE}POLICY|POLICY (should|must|needs) & phishing resistant|phish resistant|passwordless|fido2?|passkeys?`],
     also: 'mfa|on|for|in|strength|auth|require',
     fill: (s) => about(s.one('policy'), { strength: s.says('passwordless') ? 'Passwordless MFA' : 'Phishing-resistant MFA' }),
   },
@@ -152,6 +170,33 @@ export const EDITING: Intent[] = [
       const grant = [...new Set([...held, ...asked])];
       const operator = grant.length > 1 ? (s.says('or') ? 'or' : 'and') : undefined;
       return asked.length ? about(policy?.value, { grant: s.guess(grant.join(',')), operator }) : undefined;
+    },
+  },
+  {
+    command: 'update',
+    title: 'Request the condition',
+    when: [`(limit|restrict|scope|narrow) ${THE}POLICY to ~ ${WHO}|POLICY (should )?only (apply to|cover) ~ ${WHO}|make ${THE}POLICY (only apply|apply only) to ~ ${WHO}`],
+    also: ALSO,
+    // "none" first clears the list.
+    fill: (s) => {
+      const { subject, ...edits } = lists(s, 'include', () => 'include') ?? {};
+      const only = Object.entries(edits).filter(([, values]) => Array.isArray(values) && values.length);
+      const cleared = only.map(([option, values]) => [option, option.endsWith('platform') ? values : ['none', ...(values as string[])]]);
+      return s.guess(subject) ? { subject, ...(Object.fromEntries(cleared) as Arguments) } : undefined;
+    },
+  },
+  {
+    command: 'update',
+    title: 'Request the condition',
+    when: [`${SET}|apply|cover|include & POLICY & (low|medium|high) (user |signin )?risk|risk ~ (low|medium|high)`],
+    also: 'on|in|for|users|signin|level|apply|cover|risk|of',
+    fill: (s) => {
+      const policy = s.thing('policy');
+      const held = (kind: string): string[] => listAt(policy?.content, `conditions.${kind}RiskLevels`);
+      const isUsers = s.says('user risk|risk users') || (!s.says('signin') && held('user').length > 0);
+      const kept = s.says('also|too|as well|add|include') ? held(isUsers ? 'user' : 'signIn') : [];
+      const levels = new Set([...kept, ...s.picks({ high: 'high', medium: 'medium', low: 'low' })]);
+      return about(policy?.value, { [isUsers ? 'user-risk' : 'sign-in-risk']: s.guess([...levels].join(',')) });
     },
   },
   {

@@ -15,6 +15,8 @@ export interface Intent {
   unless?: string;
   /** More words that the reading explains. */
   also?: string;
+  /** Its cues are also in messages that ask for something narrower, which then comes first. */
+  broad?: boolean;
   /** It only opens a form. */
   form?: boolean;
   /** Undefined if the sentence lacks something that the command needs. */

@@ -13,7 +13,7 @@ const ASK = `(${SHOW}|what|which|any|anything|how many|all|everything)`;
 const POLICIES = '(policies|rules|cas)';
 const STATES = {
   'report-only': 'reportonly|reporting|(in|being) (test|testing|tested)|not (yet )?enforc\\w+( yet)?',
-  off: 'off|disabled|inactive|deactivated|not (enabled|active|on|live|running)',
+  off: '(?<!sign )off(?! the)|disabled|inactive|deactivated|not (enabled|active|on|live|running)',
   on: 'enabled|active|enforced|enforcing|live|running|in force|(turned|switched) on|on(?=$| policies| ,| right| now| at the| currently)',
 };
 const STATE = `(${Object.values(STATES).join('|')})`;
@@ -25,7 +25,7 @@ const GETS_IN = '(signin|get (in|into|on|onto|to|there|through|past)|access|open
 const SELF = 'am i|i am|i can not|can not i|(would|will|can|could|do) i (be|get|signin|access)|if i (signin|open|use)|(to|for|cover|covers|affect|affects|blocking|stopping) me|my (signin|account)';
 const REQUEST = '(request|requests|change|approval|ticket|number)';
 const EXCLUSIONS = '(exclusions?|exemptions?|exceptions?|bypass|bypasses|waivers?|trips?|travel)';
-const HOW = 'how (do|does|can|would|should|could) (i|we|you|one)|how to|syntax|usage|help (with|on|for|me with)|examples? (of|for)|what (options|flags|arguments)|command|how does ~ work';
+const HOW = 'how (do|does|can|would|should|could) (i|we|you|one)|how to|syntax|usage|help (with|on|for|me with)|examples? (of|for)|what (options|flags|arguments)|command|how (does|do) ~ work|what do i type|teach me';
 
 /** Jobs by what people call them. A command's own name comes first. */
 const TOPICS = {
@@ -65,6 +65,8 @@ function scenario(slots: Slots): Arguments {
       ),
     );
   const [userRisk, signInRisk] = [risk('user'), risk('signin')];
+  const level = userRisk ?? signInRisk ? undefined : slots.pick({ high: 'high risk|risky', medium: 'medium risk' });
+  const whose = level && (slots.says('signin') ? 'sign-in-risk' : slots.either(['user-risk', 'sign-in-risk']));
   const place = slots.sentence.find('(from|at|in) (the |our )?PLACE') && slots.thing('place')?.content;
   const [range] = (place && (valueAt(place, 'ipRanges') as { cidrAddress?: string }[] | undefined)) ?? [];
   return {
@@ -82,9 +84,10 @@ function scenario(slots: Slots): Arguments {
     country: slots.one('country') ?? (place ? listAt(place, 'countriesAndRegions')[0] : undefined),
     ip: slots.one('ip') ?? asText(range?.cidrAddress ?? '').split('/')[0],
     'user-risk': userRisk,
-    'sign-in-risk': signInRisk ?? (userRisk ? undefined : slots.pick({ high: 'high risk|risky', medium: 'medium risk' })),
+    'sign-in-risk': signInRisk,
+    ...(whose && { [whose]: level }),
     flow: slots.pick({ deviceCodeFlow: 'device code' }),
-    request: slots.one('number'),
+    request: slots.sentence.raw.includes('#') ? slots.one('number') : slots.within(`${REQUEST} NUMBER|(once|after|if|with) NUMBER`, 'number'),
   };
 }
 
@@ -103,6 +106,7 @@ export const LOOKING: Intent[] = [
   {
     command: 'list',
     title: 'List policies',
+    broad: true,
     when: [
       `${ASK} ~ ${POLICIES}`,
       `${ASK} ~ ${STATE}`,
@@ -110,14 +114,17 @@ export const LOOKING: Intent[] = [
       `policy (list|overview|inventory)|^${SHOW}( me)? (all|everything)$|what (do we have|have we got) ~ (place|configured|set up)`,
       `(what|which|where|any|anything|${POLICIES}) & ${USES} & GROUP|APP`,
       `${POLICIES} ~ (GROUP|APP)|(GROUP|APP) ${POLICIES}`,
+      '(search|look|looking) for \\w+$',
+      '(do we have|is there|have we got) (any|anything|a policy|something)',
     ],
-    maybe: [`${POLICIES}|GROUP|APP|overview|${STATES['report-only']}`],
+    maybe: [`${POLICIES}|policy|GROUP|APP|overview|inventory|ca|${STATES['report-only']}|disabled|enabled`],
     unless: 'POLICY',
-    fill: (s) => ({ state: s.pick(STATES), group: s.all('group'), app: s.all('app'), subject: s.sentence.find(POLICIES) && topic(s) }),
+    fill: (s) => ({ state: s.pick(STATES), group: s.all('group'), app: s.all('app'), subject: s.sentence.find(`${POLICIES}|policy|anything|for`) && topic(s) }),
   },
   {
     command: 'show',
     title: 'Show the policy',
+    broad: true,
     when: [
       `(${SHOW}|describe|explain|about|inspect|through|remind me) ~ POLICY`,
       'POLICY & details?|info|settings|config\\w*|conditions|controls|rundown|summary|summari[sz]e|definition|json|status|state|scope|purpose',
@@ -135,9 +142,9 @@ export const LOOKING: Intent[] = [
       'POLICY & impact\\w*|effects?|blast radius|consequences?|fallout|disrupt\\w*|affected|results|stats|numbers',
       'POLICY & (what|anything|anyone|who) ~ (happens?|breaks?|hurts?|locked out|lock out)',
       'POLICY & safe|safely|ready|risky|good idea|wise|dangerous|ok to|okay to',
-      'POLICY & how (many|often|much)',
+      'POLICY & how (many|often|much)|how is ~ (doing|going|performing|looking)',
       'POLICY & (who|anyone|people|users|signin) & hit|hits|hitting|block|blocks|blocked|blocking|stop|stopped|stopping|caught|catch|catching|affect|challenged|prompted|fail\\w*|lock|locked',
-      'POLICY & (what if|should (i|we)|if (i|we)|before (i|we)|thinking (of|about)|would) ~ (enabl\\w+|disabl\\w+|delet\\w+|remov\\w+|enforc\\w+|turn\\w*|switch\\w*|drop\\w*|live)',
+      'POLICY & (what if|should (i|we)|if (i|we)|before (i|we)|thinking (of|about)|would|can i|can we) ~ (enabl\\w+|disabl\\w+|delet\\w+|remov\\w+|enforc\\w+|turn\\w*|switch\\w*|drop\\w*|live)',
       'POLICY & doing anything|firing|triggered|triggering|still need\\w*|being used',
     ],
     maybe: ['POLICY (?!$)\\S+|\\S+ POLICY'],
@@ -148,11 +155,12 @@ export const LOOKING: Intent[] = [
     title: 'Show its versions',
     when: [
       'POLICY|PLACE & history|versions|revisions|changelog|change log|timeline|used to|over time|look like before|looked like',
-      'POLICY|PLACE & (who|when|what|has|was|did|how|anyone) ~ (changed?|changes|edit|edited|modified|modify|touch|touched|updated|created|made|added|removed|disabled|deleted|turned|switched)',
+      'POLICY|PLACE & (who|when|why|what|has|was|did|how|anyone) ~ (turn|disable|delete|enabled|changed?|changes|edit|edited|modified|modify|touch|touched|updated|created|made|added|removed|disabled|deleted|turned|switched)',
       'POLICY|PLACE & (changes|edits) (to|on|of|in|made)',
       '(show|see|view|what) ~ version NUMBER & POLICY|PLACE',
     ],
-    fill: (s) => about(s.one('policy') ?? s.one('place'), { version: s.within('version NUMBER', 'number') }),
+    maybe: ['POLICY|PLACE & who|when|was|did|before|previous|earlier|old|version|different|happened|changed?'],
+    fill: (s) => (s.all('country'), s.all('group'), about(s.one('policy') ?? s.one('place'), { version: s.within('version NUMBER', 'number') })),
   },
   {
     command: 'audit',
@@ -164,7 +172,7 @@ export const LOOKING: Intent[] = [
       'changes|change|happened|did we|we did|was done|approved|approvals|audit|log & TIME|SINCE|PAST|recently|lately',
       '(what|everything|anything) ~ USER ~ (do|did|done|change|changed|changing|requested|approved|approve|been up to|touch|touched)(?! need)|USER \'s (changes|actions|activity|edits)',
     ],
-    maybe: ['changes|changed|audit|log|logs|history|happened|auditors?'],
+    maybe: ['changes|changed|audit|log|logs|history|happened|auditors?|records?|paper trail|evidence|who did|been up to|recently|lately', '(what|anything|who) & SINCE|PAST'],
     unless: `what does|what (would|will)|${STOPPED} ~ signin`,
     fill: (s) => ({ subject: s.one('policy') ?? s.one('place'), user: person(s, '(did|have) i|my changes'), ...period(s), csv: s.says('csv|spreadsheet|excel|file|download|export') }),
   },
@@ -187,7 +195,7 @@ export const LOOKING: Intent[] = [
     command: 'whatif',
     title: 'Try the sign-in',
     when: [
-      `USER|${SELF} & what if|whatif|what (happens|would happen) (if|when)|simulat\\w+|test|pretend|suppose|imagine|evaluate|hypothetical\\w*|dry run|scenario`,
+      `USER|${SELF} & what if|whatif|what (happens|would happen)|simulat\\w+|test|pretend|suppose|imagine|evaluate|hypothetical\\w*|dry run|scenario`,
       `(would|will|can|could|does|do|is|if|whether) (the |a )?(USER|i) ~ (${GETS_IN}|opens|able|allowed|prompted|challenged|asked|need|needs|hit|pass|get mfa|be blocked|get blocked|be let|be stopped)`,
       `(which|what) ~ (${POLICIES}|policy|applies) & ${USES}|hit|hits|subject|under|for & USER|${SELF}`,
       `${POLICIES} (for|on|covering|affecting) USER`,
@@ -206,10 +214,10 @@ export const LOOKING: Intent[] = [
       'gaps?|holes?|loopholes?|blind spots?|uncovered|unprotected|exposed|single factor|slip\\w* through|fall\\w* through|coverage',
       '(without|no|lack\\w*|missing|skip\\w*|bypass\\w*|avoid\\w*|dodg\\w+|escap\\w+|around|not) ~ mfa & who|anyone|which|any|users|people|accounts|can|how many|is|are|does',
       '(just|only) (a |their |his |her )?password|password (alone|only)',
-      '(who|anyone|which|what) ~ not (covered|protected)',
+      '(who|anyone|anything|which|what|are) ~ not (covered|protected)',
       '(is|are|does|do) ~ (everyone|all|GROUP|USER|admins|guests) ~ (covered|protected|have mfa|need mfa|use mfa|have to ~ mfa|get mfa|require mfa)',
     ],
-    maybe: ['GROUP', '(who|anyone|everyone) ~ mfa'],
+    maybe: ['GROUP', 'mfa|covered|protected|password'],
     unless: 'POLICY',
     fill: (s) => ({ subject: s.one('group') ?? person(s, 'am i|can i') }),
   },
@@ -219,11 +227,11 @@ export const LOOKING: Intent[] = [
     when: [
       `misconfig\\w*|mistakes?|best practices?|posture|recommend\\w*|baselines?|benchmark|lint|findings|weakness\\w*|weak spots?|vulnerab\\w+|red flags?|redundant|overlap\\w*|conflict\\w*|(health|sanity|security) check|checkup|healthcheck|hygiene`,
       `(review|check|assess|scan|analy[sz]e|evaluate|validate|grade|rate|audit) (of |on |over )?(all )?(our|my|the) (ca )?(${POLICIES}|setup|set up|tenant|config\\w*|security|ca)`,
-      `(anything|something|any|what is) (wrong|problems?|issues?|risky|broken|dangerous|stupid|silly) ~ (${POLICIES}|tenant|ca|config\\w*|setup)`,
+      `(anything|something|any|what is) (wrong|problems?|issues?|risky|broken|dangerous|stupid|silly|dumb|odd|bad|obvious|missing|worrying|insecure|unsafe) ~ (${POLICIES}|tenant|ca|config\\w*|setup)`,
       'how (secure|safe|good|healthy|bad) (are|is) (we|our|the tenant)|how are we doing|are we (secure|safe|ok|compliant|protected|missing)|what (should|could|can|do) (we|i) ~ (fix|improve|tighten)|what are we missing|run ~ checks?',
-      `(${POLICIES}|tenant|config\\w*) ~ (ok|okay|healthy|any good|sane|sound)|break glass ~ (excluded|covered|safe|protected)`,
+      `(${POLICIES}|tenant|config\\w*) ~ (ok|okay|healthy|any good|sane|sound)|(break glass|emergency|USER accounts) ~ (excluded|covered|safe|protected)`,
     ],
-    maybe: ['checks?|review|secure|security|wrong|problems|issues|improve|fix|risks|worry|worried|break glass|healthy?|setup'],
+    maybe: ['checks?|review|config\\w*|tenant|score|standards?|microsoft|cis|advice|suggest\\w*|assessment|harden\\w*|clean up|tidy|unused|secure|security|wrong|problems|issues|improve|fix|risks|worry|worried|break glass|healthy?|setup'],
     fill: (s) => ({ all: s.says('pass(ed|ing)?') }),
   },
   {
@@ -247,7 +255,7 @@ export const LOOKING: Intent[] = [
       '(anything|what|something|stuff|much) ~ (approve|sign off|review|approval|approving|my attention|my plate)',
       'my (last |latest )?(request|change)|(is|was|has) ~ (request|approved)',
     ],
-    maybe: ['request|approve|approval|approvals|reject|waiting|scheduled|cancel|withdraw'],
+    maybe: ['request|approved?|approval|approvals|reject|waiting|scheduled|cancel|withdraw|undo|to do|for me|on me|sign off|to review|open'],
     unless: `${REQUEST} NUMBER`,
   },
   {
@@ -258,16 +266,17 @@ export const LOOKING: Intent[] = [
       '(who|anyone|which|people|is USER) ~ (temporarily|travell?ing|abroad|on a trip|overseas|bypassing|excluded|exempt|exempted)',
       `(end|extend|prolong|stop|cancel|revoke|close|finish|shorten|renew|remove|kill|lift) ~ ${EXCLUSIONS}`,
       `${EXCLUSIONS} ~ (run out|runs out|expir\\w+|ends?|ending|left|in force|in place|still|active)|how long ~ (excluded|exempt|${EXCLUSIONS})`,
-      'USER ~ (back early|is back|came back|got back|is home|returned|staying longer)',
+      'USER ~ (back early|is back|came back|got back|is home|returned|is staying|staying longer|not going|more time|more days)',
     ],
-    maybe: [`${EXCLUSIONS}|excluded|exempt|expir\\w+`],
+    maybe: [`${EXCLUSIONS}|excluded|exempt|expir\\w+|temporar\\w+|travell\\w+|abroad|extend|bypass\\w+`],
     // The list is of everybody's.
     fill: (s) => (s.all('user'), {}),
   },
   {
     command: 'location',
     title: 'Show the location',
-    when: [`PLACE & ${SHOW}|what|which|where|who|is|does|about|details?|ips?|ranges?|address\\w*`],
+    broad: true,
+    when: [`PLACE & ${SHOW}|what|which|where|is|does|about|details?|ips?|ranges?|address\\w*`],
     maybe: ['PLACE'],
     fill: (s) => (s.one('country'), s.one('ip'), about(s.one('place'))),
   },
@@ -278,16 +287,16 @@ export const LOOKING: Intent[] = [
       `(${ASK}|our) ~ (locations|networks|ips|ip (ranges|addresses)|countries|offices|sites)|(named|trusted) locations`,
       '(is|which|what|where|do we|does) & IP|COUNTRY & trusted|trust|location|locations|allowed|allow|listed|ours|belong|known|list',
     ],
-    maybe: ['locations?|IP|COUNTRY|countries'],
+    maybe: ['locations?|IP|COUNTRY|countries|where ~ from|offices|vpn'],
     unless: 'PLACE|USER',
     fill: (s) => ({ subject: s.one('ip') ?? s.one('country') }),
   },
   {
     command: 'templates',
     title: 'Browse templates',
-    when: ['templates|gallery|presets?|blueprints?|starters?|(a|any) template|ready made|prebuilt|pre built|out of the box', `(what|which) ~ can (i|we|you) (create|make|build|deploy)`],
+    when: ['templates|gallery|presets?|blueprints?|starters?|(a|any) template|off the shelf|ready made|prebuilt|pre built|out of the box', `(what|which) ~ can (i|we|you) (create|make|build|deploy)`],
     maybe: ['template|(new|create|add|make|build) ~ policy'],
-    fill: (s) => ({ subject: s.pick({ mfa: 'mfa', device: 'devices?', guest: 'guests?', admin: 'admins?', risk: 'risky?', legacy: 'legacy', phishing: 'phishing', session: 'sessions?', countries: 'countries|country' }) }),
+    fill: (s) => ({ subject: s.pick({ phishing: 'phishing', legacy: 'legacy', guest: 'guests?', admin: 'admins?', risk: 'risky?', device: 'devices?', session: 'sessions?', countries: 'countries|country', mfa: 'mfa' }) }),
   },
   {
     command: 'backups',
@@ -305,7 +314,7 @@ export const LOOKING: Intent[] = [
     ],
     maybe: ['csv|spreadsheet|excel|markdown|json|documentation|document|auditors?'],
     unless: 'audit (trail|logs?)',
-    fill: (s) => ({ subject: s.one('policy'), format: s.pick({ csv: 'csv|spreadsheet|excel', json: 'json', markdown: 'markdown|md|document|documentation|readable' }) }),
+    fill: (s) => ({ subject: s.one('policy'), format: s.pick({ csv: 'csv|spreadsheet|excel', json: 'json', markdown: 'markdown|md|document|documentation|readable|write|auditors?' }) }),
   },
   {
     command: 'refresh',
@@ -319,7 +328,7 @@ export const LOOKING: Intent[] = [
       '(bot|you|your|yourself|portcullis) ~ (set up|setup|configured|working|healthy|health|broken|permissions?|connected|connection|alive|consent|credentials?|secret|installed)',
       'diagnostics?|self (test|check|diagnos\\w+)|graph (permissions?|connection|access)|doctor|(wrong with|check|diagnose|test) (the bot|you|yourself|portcullis)|are you (ok|okay|up)',
     ],
-    maybe: ['bot|permissions|healthy?|setup|connection|working'],
+    maybe: ['bot|permissions|healthy?|setup|set up|connect\\w*|working|configured|your|graph|cards|installed|responding|can you (reach|talk|read|write)'],
     unless: 'you (please )?set up|USER|COUNTRY',
   },
   {
@@ -327,28 +336,30 @@ export const LOOKING: Intent[] = [
     title: 'Show my roles',
     when: [
       'who am i|my (roles?|permissions|rights|access level|privileges)|what (roles?|permissions|rights|access|level) ~ i|what am i',
-      'am i (an? |the )?(approver|requester|reader|helpdesk|admin|GROUP|USER)|(am i (allowed|able|permitted|authori[sz]ed) to|can i|do i have ~ to) (approve|request|make changes|do)(?! NUMBER)',
+      'am i (an? |the )?(approver|requester|reader|helpdesk|admin|GROUP|USER)|(am i (allowed|able|permitted|authori[sz]ed) to|can i|can not i|i can not|do i have (the )?(rights?|permissions?|access) to) (approve|request|make changes|do)(?! NUMBER)',
     ],
-    maybe: ['roles?|permissions'],
+    maybe: ['roles?|permissions|am i|can i|i can|my access|about me|who can'],
     fill: (s) => (s.all('user'), s.all('group'), {}),
   },
   {
     command: 'help',
     title: 'Show how',
-    when: [HOW, '(what does|explain) (the )?\\w+( do)?$'],
+    when: [HOW, '(what does|explain) (the )?[a-z]+( do| mean)?$'],
     fill: (s) => {
       const names = s.known.commands.filter(({ name, help }) => help && name !== 'help').map(({ name }) => name);
-      const own = s.sentence.parts.find(({ word }) => names.includes(word) && !/^(location|show)$/.test(word));
+      const nameOf = (word: string): string | undefined =>
+        names.find((name) => name === word) ?? names.find((name) => stem(name) === stem(word));
+      const own = s.sentence.parts.find(({ word }) => nameOf(word) && !/^(show|requests?)$/.test(word) && !(word === 'location' && s.says(TOPICS['location-create'])));
       s.things('policy');
       s.things('user');
-      return about(own ? s.take([own])[0]?.word : s.pick(TOPICS));
+      return about(own ? nameOf(s.take([own])[0]?.word ?? '') : s.pick(TOPICS));
     },
   },
   {
     command: 'help',
     title: 'All commands',
     when: [
-      'what (else )?(can|do) (you|i) (do|ask|say|type)|what (are you|is this)|who are you|commands|capabilities|how (does this|do you|do i use) ~ (work|this|you)|how does this work',
+      'what ~ (can|do) (you|i) (do|ask|say|type|help)|what (are you|is this)|who are you|commands|capabilities|how (does this|do you|do i use) ~ (work|this|you)|how does this work',
       '^(i need |need |some )?help( me)?( out)?$|get(ting)? started|new here|where (do|should) i (start|begin)|i am lost|instructions|manual|menu|can you help( me)?( with)?$',
     ],
     maybe: [`help|${HOW}`],

@@ -62,7 +62,7 @@ function whom(slots: Slots): Arguments {
 }
 
 const NEW = '(create|make|new|add|build|draft|write|set up|setup|spin up|deploy|need|want|start|put in|roll out|implement|introduce)';
-const DEMAND = '(require|force|enforce|mandate|block|stop|ban|deny|prevent|disallow|limit|protect|must|should|only allow)';
+const DEMAND = '(put|lock down|kill|turn off|disable|have to|require|force|enforce|mandate|block|stop|ban|deny|prevent|disallow|limit|protect|must|should|only allow)';
 const ALSO = 'for|from|of|that|which|on|using|use|access|accessing|new|all|require|requires|requiring|template|something|signin|people|users';
 
 export const CREATING: Intent[] = [
@@ -70,11 +70,11 @@ export const CREATING: Intent[] = [
     command: 'create',
     title: 'Draft the block',
     when: [
-      '(block|ban|bar|stop|prevent|deny|cut off|blocks|blocking) ~ (USER|GROUP|ROLE|guests) ~ APP|(block|deny|ban) ~ APP for ~ (USER|GROUP|guests)',
+      '(block|ban|bar|stop|prevent|deny|cut off|(policy|rule) (that )?(blocks|blocking|stops)) ~ (USER|GROUP|ROLE|guests) ~ APP|(block|deny|ban) ~ APP for ~ (USER|GROUP|guests)',
       '(keep|lock|shut|kick) (the )?(USER|GROUP|guests) ~ (out of|away from|off) ~ APP',
-      '(USER|GROUP) ~ (should|must) not ~ APP',
+      '(USER|GROUP) ~ (should|must) not (be able to |be allowed to |be allowed |have )?(use|access|open|reach|signin|get|in|into) ~ APP',
     ],
-    unless: 'POLICY|COUNTRY',
+    unless: 'POLICY|COUNTRY|stop \\w+ing|being|getting|mfa',
     also: ALSO,
     fill: (s) => ({ subject: 'block-app', ...whom(s), 'include-guests': s.says('guests') && 'all', 'include-app': s.all('app') }),
   },
@@ -83,11 +83,11 @@ export const CREATING: Intent[] = [
     title: 'Draft the policy',
     when: [
       `${NEW} (me |us )?(a |an |another )(\\w+ ){0,5}(policy|rule|POLICY)|new (policy|rule|POLICY)|(create|draft) (policy|POLICY|something)|(use|from|deploy|apply) ~ template`,
-      `(${NEW}|${DEMAND}|turn on|enable) ~ (mfa|compliant|managed|legacy|basic auth|risk|risky|device code|app protection|phishing|password|sessions?|platforms|countries|auth transfer|security info)`,
+      `(${NEW}|${DEMAND}|turn on|enable) ~ (mfa|compliant|managed|legacy|protocols|imap|pop|basic auth|risk|risky|device code|app protection|phishing|password|sessions?|platforms|countries|auth transfer|security info)`,
       '(block|stop|ban|deny|bar|prevent|geoblock|cut off) ~ (COUNTRY|PLACE)',
     ],
-    maybe: ['^(mfa|compliant devices?) (for|on) \\S+'],
-    unless: '(on|in|to|from|of|make|change|set|like|enable|enforce) (the )?POLICY|^POLICY|location|policies|finding',
+    maybe: ['^(mfa|compliant devices?) (for|on) \\S+', '(protect|secure|lock down) ~ APP'],
+    unless: '(on|in|to|from|of|make|change|set|like|enable|enforce|use|off|disable|kill|put) (the )?POLICY|^POLICY|location|policies|finding|(add|allow) ~ COUNTRY',
     also: ALSO,
     fill: (s) => {
       const name = s.after('called|named|(name|call) it', /^(,|for|that|which)$/);
@@ -97,7 +97,7 @@ export const CREATING: Intent[] = [
       if (needs.includes('location')) s.guess(s.all('country'));
       const isOwnApp = /azure|portal/.test(subject ?? '');
       if (isOwnApp) s.all('app');
-      return about(subject, { name, ...whom(s), 'include-app': s.all('app'), 'include-location': needs.includes('location') ? s.all('place') : [] });
+      return about(subject, { name, ...whom(s), 'include-app': s.all('app'), [s.says('outside( of)?') ? 'exclude-location' : 'include-location']: needs.includes('location') ? s.all('place') : [] });
     },
   },
   {
