@@ -4,7 +4,10 @@ import { actionsOf } from '../support/cards';
 import { approver, requester, startWorld, type World } from '../support/world';
 
 async function wait(world: World, minutes: number) {
-  for (let passed = 0; passed < minutes; passed++) await world.pass(MINUTE);
+  for (let passed = 0; passed < minutes; passed++) {
+    await world.pass(MINUTE);
+    await world.run('calling', 'outbox');
+  }
 }
 
 describe('a passing failure', () => {
@@ -64,6 +67,7 @@ describe('a final failure', () => {
   test('in the approvals channel is told to the requester and by doctor, until the bot is back', async () => {
     const world = await startWorld();
     await world.ask('approvals here', approver);
+    await world.say(approver, 'notify off');
     world.chat.removeBot('channel');
     const doctor = async () => (await world.say(approver, 'doctor')).text;
     expect(await doctor()).toMatch(/Approvals conversation\nThe bot cannot post there.*\nProblem/);
