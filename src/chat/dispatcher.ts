@@ -9,7 +9,7 @@ import { Refusal } from '../runtime/refusal';
 import { shorten } from '../runtime/text/wording';
 import { faultView, refusalView } from '../views/refusal';
 import { requestView } from '../views/request/card';
-import type { View } from '../views/view';
+import { noticeView, type View } from '../views/view';
 import { auditRefusal } from './audit-refusal';
 import { MOST_EARLY_REFUSALS_AUDITED, RateLimit } from './rate-limit';
 import { route, type Routed } from './route';
@@ -56,8 +56,6 @@ export class Dispatcher {
     let command: Command | undefined;
     let input: Input | undefined;
     let understood: string | undefined;
-    const explained = (result: Result): Result =>
-      understood ? { ...result, view: { ...result.view, understood } } : result;
     try {
       this.rate.admit(sender.id);
       const found =
@@ -86,11 +84,11 @@ export class Dispatcher {
         again: { command: command.name, data: input.toData() },
       };
       const followsLater = command.pace !== undefined && !(command.inPlace ?? input.has('page'));
-      return { followsLater, run: () => this.run(found.command, call, stopTimer).then(explained) };
+      return { followsLater, run: async () => explained(await this.run(found.command, call, stopTimer), understood, place) };
     } catch (error) {
       if (command)
         stopTimer({ command: command.name, result: error instanceof Refusal ? 'refused' : 'fault' });
-      return explained(await this.decline(error, sender, command, input));
+      return explained(await this.decline(error, sender, command, input), understood, place);
     }
   }
 
@@ -173,6 +171,15 @@ export class Dispatcher {
     }
     return { view: refusalView(error, again), declined: 'refused' };
   }
+}
+
+/** A request's card is redrawn whenever the request changes, so there the line goes before it, as a message of its own. */
+async function explained(result: Result, line: string | undefined, place: Place): Promise<Result> {
+  if (!line) return result;
+  const understood = `Understood as: ${line}`;
+  if (!result.view.tracks) return { ...result, view: { ...result.view, understood } };
+  await place.progress(noticeView({ tone: 'neutral', title: understood, lines: [] }));
+  return result;
 }
 
 function looksOnly({ role }: Command): boolean {

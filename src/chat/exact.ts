@@ -6,7 +6,7 @@ import type { Content } from '../policy/content';
 import { isGuid } from '../policy/json';
 import type { Saved } from '../policy/policy';
 import { Refusal } from '../runtime/refusal';
-import { splitOptions } from './message';
+import { splitOptions, type Message } from './message';
 
 const SENTENCE =
   /[?,]|['’]s\b|(?:^|\s)(?:a|about|after|all|am|an|and|any|are|aren['’]?t|at|be|blocked|but|by|can|can['’]?t|cannot|could|did|do|does|doesn['’]?t|for|from|has|have|i|if|in|into|is|isn['’]?t|it|locked|my|no|not|of|on|our|out|please|the|this|to|until|was|we|what|who|with|won['’]?t|would)(?=\s|$)/i;
@@ -19,7 +19,7 @@ const RESERVED: Record<string, RegExp> = {
   enable: /^(?:all|everything|it)$/i,
   disable: /^(?:all|everything|it)$/i,
   delete: /^(?:all|everything|it)$/i,
-  help: /^me$/i,
+  help: /^(?:me|please|pls|plz)$/i,
 };
 
 export function looksLikeName(words: string): boolean {
@@ -27,18 +27,20 @@ export function looksLikeName(words: string): boolean {
 }
 
 /** It is if what follows is the kind of thing that the command's usage names. Nothing is asked of Graph. */
-export function isExact(command: Command, rest: string, { tenant, templates }: Services): boolean {
+export function isExact(command: Command, { name, rest }: Message, { tenant, templates }: Services): boolean {
   const [words, options] = splitOptions(rest);
   if (!words || isGuid(words) || /^["“„'‘`][^"“”„`]*["”“'’`]?$/.test(words)) return true;
-  if (command.subject === 'raw') return !!options || /[{[:=\n]/.test(words);
   if (!command.subject || RESERVED[command.name]?.test(words)) return false;
+  // "Remove A from B" takes A out of B, even where a policy's name has those words.
+  if (name === 'remove' && /\sfrom\s/i.test(words)) return false;
 
   const usage = command.help?.usage ?? '';
   const takes = /[<[](\w+)/.exec(usage)?.[1];
   const { policies, deleted, locations } = tenant.mirror.latest;
   const isAmong = (...lists: (readonly Saved<Content>[])[]): boolean =>
     lists.some((list) => matchingPolicies(list, words).length > 0);
-  if (takes === 'n') return (usage.includes('<text>') ? /^#?\d+\s/ : /^(?:request )?#?\d+$/i).test(words);
+  if (takes === 'n') return (usage.includes('<text>') ? /^#?\d+:?(?:\s|$)/ : /^(?:request )?#?\d+$/i).test(words);
+  if (command.subject === 'raw') return !!options || /[{[:=\n]/.test(words);
   if (takes === 'policy') return isAmong(policies, deleted, /or location|^audit/.test(usage) ? locations : []);
   if (takes === 'name' && command.name !== 'location-create') return isAmong(locations);
   if (options) return true;

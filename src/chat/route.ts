@@ -39,13 +39,13 @@ export async function route(typed: string, context: Context): Promise<Routed | A
     (each) => each.help && (each.name === (name || 'welcome') || each.aliases?.includes(name)),
   );
   const exact = command && routed(command, rest, message.bySynonym);
-  if (exact && isExact(command, rest, services)) return exact;
+  if (exact && isExact(command, message, services)) return exact;
   if (/^[[{]/.test(name)) throw new Refusal('That looks like JSON.', 'To import a policy, put "import" before it.');
   const decision = typedDecision(message);
   if (decision) return decision;
 
   const [words, options] = splitOptions(message.text.replace(/^\//, ''));
-  const sentence = words.replace(/\s*\n\s*/g, '; ').replace(/\s+/g, ' ');
+  const sentence = words.replace(/\s+/g, ' ');
   if (sentence.length > LONGEST_SENTENCE) {
     if (exact) return exact;
     throw new Refusal(
@@ -59,7 +59,7 @@ export async function route(typed: string, context: Context): Promise<Routed | A
   const { mirror, names } = services.tenant;
   const tenant = refusal ? undefined : { snapshot: await mirror.snapshot(), names };
   // The mirror may have been empty until now.
-  if (exact && isExact(command, rest, services)) return exact;
+  if (exact && isExact(command, message, services)) return exact;
 
   const { understand } = await import('./words/understand.js');
   const around = { tenant, commands, templates: services.templates, now: services.clock.now(), zone };

@@ -24,7 +24,7 @@ export interface View {
   data: object;
   /** The card is of this request as of this revision, and is to be edited whenever the request changes. */
   tracks?: { request: number; revision: number };
-  /** The command that a message in plain words was taken for. Any card shows it, as its last line. */
+  /** Says which command a message in plain words was taken for. Any card shows it, as its last line. */
   understood?: string;
 }
 

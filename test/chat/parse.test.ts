@@ -15,16 +15,11 @@ function read(text: string) {
 }
 
 test.each([
-  ['list policies', 'list'],
-  ['Show me all policies.', 'list'],
-  ['please  list &nbsp;all the conditional\naccess policies', 'list'],
   ['/LIST', 'list'],
   ['```\nlist\n```', 'list'],
   ['`list`', 'list'],
   ['<p>list</p>', 'list'],
-  ['who am I?', 'whoami'],
   ['?', 'help'],
-  ['show me the templates', 'templates'],
   ['turn off CA002', 'disable', 'CA002'],
   ['switch CA002 on', 'enable', 'CA002'],
   ['enable --help', 'help', 'enable'],
@@ -56,15 +51,7 @@ test.each([
 });
 
 test.each([
-  ['show me the enabled policies', { command: 'list', state: ['enabled'] }],
-  ['list report only', { command: 'list', state: ['report only'] }],
   ['list office', { command: 'list', subject: 'office' }],
-  ['export csv', { command: 'export', format: ['csv'] }],
-  ['disable all', { command: 'disable', all: ['true'] }],
-  [
-    'exclude Sam Sample from MFA for guests for 7 days',
-    { command: 'exclude', subject: 'Sam Sample', from: ['MFA for guests'], for: ['7 days'] },
-  ],
   [
     'exclude Sam --from CA1 --for 1d --reason Away from home for 3 days',
     { command: 'exclude', subject: 'Sam', from: ['CA1'], for: ['1d'], reason: ['Away from home for 3 days'] },

@@ -6,7 +6,7 @@ import { parseCountries } from '../../src/policy/location/countries';
 import { parseDuration } from '../../src/runtime/text/duration';
 import { SAMPLE_DIRECTORY } from '../../src/sandbox/sample/directory';
 import { demoPolicies } from '../../src/sandbox/sample/stories';
-import { actionsOf } from './cards';
+import { actionsOf, textOf } from './cards';
 import { TestClock } from './clock';
 import { approver, SAMPLE, startWorld, type World } from './world';
 
@@ -21,6 +21,7 @@ export interface Outcome {
   ran?: Reading;
   /** The buttons that were offered in its place, or in place of a name that it could not find. */
   offered: Reading[];
+  /** Of every reply. */
   text: string;
 }
 
@@ -38,7 +39,9 @@ export async function outcomeOf(world: World, phrase: string, person = approver)
     command.run = (call) => (calls.push(readingOf(command.name, call.input.toData())), runs[index](call));
   });
   try {
-    const { card, text } = await world.say(person, phrase);
+    const before = world.chat.messages().length;
+    const { card } = await world.say(person, phrase);
+    const text = world.chat.messages().slice(before).map((reply) => textOf(reply.card)).join('\n');
     const [ran] = calls;
     const asksWhich = /^Nothing was done\. (Which one|Did you mean)/m.test(text);
     const offered = ran && !asksWhich ? [] : actionsOf(card).map(({ verb, data }) => readingOf(verb, data));

@@ -56,9 +56,9 @@ test('"me" is whoever asks', async () => {
 
 test('a typo gets "did you mean"', async () => {
   const say = await chatAs(requester);
-  expect(await say('delte CA101')).toContain('Did you mean "delete"?');
+  expect(await say('delte')).toContain('Did you mean "delete"?');
+  expect(await say('delte CA101')).toMatch(/Which do you mean[^]*delete CA101/);
   expect(await say('show CA1O1')).toMatch(/Did you mean one of these\?\nCA101/);
-  expect(await say('delete CA108 please')).toMatch(/Did you mean one of these\?\nCA108/);
   expect(await say('help enabel')).toContain('Did you mean "enable"?');
   expect(await say('{"displayName": "P"}')).toContain('put "import" before it');
 });

@@ -30,7 +30,7 @@ export interface Reading {
 
 export const MOST_OFFERS = 4;
 
-const POINTS = { when: 20, maybe: 8, change: 6, thing: 4, word: 1, mostWords: 4, faint: 9, broad: 4, near: 4, strange: 5, repeat: 3, far: 30 };
+const POINTS = { when: 20, maybe: 8, change: 6, thing: 4, word: 1, mostWords: 4, faint: 9, broad: 2, near: 4, strange: 5, repeat: 3, far: 30 };
 
 /** Commands that change something, from the mildest. One that is not listed counts as the most drastic. */
 const FORCES = [
@@ -109,7 +109,7 @@ export function readingsOf(intent: Intent, sentence: Sentence, known: Known): Re
  (force ? POINTS.change : 0) +
         POINTS.thing * (new Set(things.map(({ value }) => value)).size - names.length) -
  (things.some(({ faint }) => faint) ? POINTS.faint : 0) -
- (intent.broad ? POINTS.broad : 0) +
+ (intent.broad && strong ? POINTS.broad : 0) +
         POINTS.word * Math.min(POINTS.mostWords, cue.filter(({ meaning }) => !meaning).length) -
         turn / 10,
       isSure: force
@@ -143,8 +143,8 @@ export function decide(all: readonly Reading[]): { run: Reading } | { offer: Rea
 }
 
 /** Undefined if the command lacks one of the options. */
-function write({ options = {} }: Command, { subject, ...given }: Arguments): string | undefined {
-  const words = [subject].flat().flatMap((each) => (typeof each === 'string' && each ? quoted(each) : []));
+function write({ options = {}, subject: takes }: Command, { subject, ...given }: Arguments): string | undefined {
+  const words = [subject].flat().flatMap((each) => (typeof each === 'string' && each ? (takes === 'raw' ? each : quoted(each)) : []));
   for (const [name, value] of Object.entries(given)) {
     for (const each of new Set([value].flat())) {
       if (!each) continue;

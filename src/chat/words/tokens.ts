@@ -64,7 +64,7 @@ const SPELLINGS: Record<string, string> = {
   apps: 'applications',
   management: 'mgmt',
   request: 'req',
-  backup: 'back up|snapshot',
+  backup: 'back up|snapshot|restore point',
   backups: 'back ups|snapshots|restore points',
   rollback: 'roll back',
   signin:

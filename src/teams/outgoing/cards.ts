@@ -46,7 +46,7 @@ export class Cards {
     const template = this.templates.get(view.card) ?? new Template(load(view.card));
     this.templates.set(view.card, template);
     const expanded = template.expand({ $root: view.data }) as JsonObject;
-    if (view.understood) (expanded.body as Json[]).push(smallPrint(`Understood as: ${view.understood}`));
+    if (view.understood) (expanded.body as Json[]).push(smallPrint(view.understood));
     for (const frugal of [false, true]) {
       const card = finishCard(expanded, frugal);
       if (JSON.stringify(card).length <= MAX_CARD_LENGTH) return card;

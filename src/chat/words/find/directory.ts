@@ -12,7 +12,7 @@ type Found = Candidate & { kind: (typeof KINDS)[number] };
 
 const MOST_WORDS = 5;
 /** For whole names where one word finds too many, and for misspelt ones. */
-const MOST_SECOND_TRIES = 3;
+const MOST_SECOND_TRIES = 4;
 /** With one call for the ids of @mentions. */
 export const MOST_LOOK_UPS = MOST_WORDS * KINDS.length + MOST_SECOND_TRIES + 1;
 /** A search returns no more than this. */
@@ -64,7 +64,7 @@ export async function directoryMentions(
       .map(({ at, kind }) => [kind, typed(at, at + 1)] as const),
     ...wanted
       .filter((at) => !known.has(words[at] ?? '') && searches.every((each) => each.at !== at || !each.found.length))
-      .map((at) => ['user', typed(at).slice(0, 2)] as const),
+      .flatMap((at) => (['user', 'group'] as const).map((kind) => [kind, typed(at).slice(0, 2)] as const)),
   ].slice(0, MOST_SECOND_TRIES);
   const more = await Promise.all(retries.map(([kind, part]) => search(kind, part)));
   const found = [

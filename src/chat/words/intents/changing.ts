@@ -42,7 +42,7 @@ export const CHANGING: Intent[] = [
       `(move|take|promote|switch|flip|change) ${IT} (out of|from) reportonly(?! to off)( to (on|enabled|enforced|live))?|promote ${IT}`,
     ],
     maybe: [
-      'POLICY (to |back )?(on|live|enabled)( TIME)?$|POLICY ~ (go live|goes live|good to go)',
+      'POLICY (to |back )?(on|live|enabled)( TIME)?$|POLICY (to |can |should )?(go live|goes live|is good to go)',
       `(ship|launch|deploy|start) ${IT}$|${IT} (in|into|to) (prod|production|enforcement|force)|POLICY to (turn|switch|come|go) (on|TIME)|(enable|enforce|activate)$ & POLICY`,
     ],
     unless: 'in reportonly( mode)?$|(as|to|into) reportonly',
@@ -166,7 +166,7 @@ export const CHANGING: Intent[] = [
     when: [
       `${SKIP} & USER|(exclude|exempt|let|give) me|can i & POLICY`,
       '(let|get|allow|wave) (USER|him|her|them|me) (past|through|around|off|round|by|out of|ignore|avoid) & POLICY',
-      '(take|leave|pull|keep|remove|drop|get|carve|opt) (USER|him|her|them|me) (out|off|from)( of| from)? (the )?POLICY',
+      '(take|leave|pull|keep|remove|delete|drop|get|carve|opt) (USER|him|her|them|me) (out|off|from)( of| from)? (the )?POLICY',
       `(lift|suspend|pause|relax|disable|${TURN} off|drop|remove|${TURN}) ${IT} (off )?(just |only )?(for|from) (USER|him|her)`,
       'USER ~ (out of|off|past|around|through) (the )?POLICY & LENGTH|UNTIL',
       'let USER (in|signin) without ~ POLICY|no (mfa|POLICY) ~ for (USER|her|him) & POLICY & LENGTH|UNTIL',

@@ -56,6 +56,7 @@ const LEAVE_OUT = [
   `let ${THE}${WHO} ~ (skip|bypass|past) ${THE}POLICY|${WHO} ~ (should|must|needs? to) be (excluded|exempt|exempted|left out) & POLICY`,
 ];
 const TAKE_OUT = `(remove|drop|delete|unassign|take|get rid of) ${THE}${WHO} ~ (from|out of|off|out|in|on) ${THE}POLICY|(take|pull|get) ${THE}${WHO} ~ (out|off) ~ POLICY`;
+const FOR_SOME = `(enable|(turn|switch) on|turn|switch|enforce) ${THE}POLICY (on )?(just |only )?for ${THE}${WHO}`;
 const UNEXCLUDE = `(remove|drop|delete|take|end|revoke) ~ ${LISTS}|stop (excluding|exempting)|no longer (be )?(excluded?|exempt)|unexclude|un exclude|re include`;
 
 /** A person is excluded for a while, unless the message says otherwise. */
@@ -116,7 +117,7 @@ export const EDITING: Intent[] = [
       `POLICY (should|must|needs to|to) (also )?(cover|include|apply to|target|protect) ~ ${WHO}|(make|have) ${THE}POLICY (also )?(cover|include|apply to|target|protect) ~ ${WHO}`,
       `${WHO} ~ (should|must|needs? to) be (added|included|covered|in|under) & POLICY`,
     ],
-    maybe: [`(enable|(turn|switch) on|turn|switch|enforce) ${THE}POLICY (on )?(just |only )?for ${THE}${WHO}`],
+    maybe: [FOR_SOME],
     unless: `${LISTS}|exclude|copy|clone|duplicate|note|comment`,
     also: `${ALSO}|under|out|cover`,
     fill: (s) => lists(s, 'include', (heldBy) => (heldBy === 'exclude' ? s.guess('remove-exclude') : 'include')),
@@ -176,6 +177,7 @@ export const EDITING: Intent[] = [
     command: 'update',
     title: 'Request the condition',
     when: [`(limit|restrict|scope|narrow) ${THE}POLICY to ~ ${WHO}|POLICY (should )?only (apply to|cover) ~ ${WHO}|make ${THE}POLICY (only apply|apply only) to ~ ${WHO}`],
+    maybe: [`${FOR_SOME} & only|just`],
     also: ALSO,
     // "none" first clears the list.
     fill: (s) => {
@@ -203,7 +205,7 @@ export const EDITING: Intent[] = [
     command: 'update',
     title: 'Edit the policy',
     form: true,
-    when: [`(edit|change|modify|update|tweak|adjust|amend|alter|make (a |some )?changes? to|editor for|form for) ${THE}POLICY( policy)?$`],
+    when: [`(edit|change|modify|update|tweak|adjust|amend|alter|make (a |some )?changes? to|open the (editor|form) for) ${THE}POLICY( policy)?$`],
     maybe: [`(edit|change|modify|update|tweak|adjust|amend|add|remove|set|make|exclude|include|rename|take|leave|drop) & POLICY`],
     fill: (s) => about(s.one('policy')),
   },

@@ -25,21 +25,23 @@ const GETS_IN = '(signin|get (in|into|on|onto|to|there|through|past)|access|open
 const SELF = 'am i|i am|i can not|can not i|(would|will|can|could|do) i (be|get|signin|access)|if i (signin|open|use)|(to|for|cover|covers|affect|affects|blocking|stopping) me|my (signin|account)';
 const REQUEST = '(request|requests|change|approval|ticket|number)';
 const EXCLUSIONS = '(exclusions?|exemptions?|exceptions?|bypass|bypasses|waivers?|trips?|travel)';
-const HOW = 'how (do|does|can|would|should|could) (i|we|you|one)|how to|syntax|usage|help (with|on|for|me with)|examples? (of|for)|what (options|flags|arguments)|command|how (does|do) ~ work|what do i type|teach me';
+const HOW = 'how (do|does|can|would|should|could) (i|we|you|one)|how to|syntax|usage|help (with|on|for|me with)|examples? (of|for)|what (options|flags|arguments)|command|how (does|do) ~ work|what do i type|is there a way to|can a policy be|teach me';
 
 /** Jobs by what people call them. A command's own name comes first. */
 const TOPICS = {
   'location-create': '(add|create|make|new) ~ location',
+  copy: 'clone|duplicate',
   travel: 'trips?|travel\\w*|abroad',
   exclude: 'exclusions?|exempt\\w*|bypass|excluding',
   'report-only': 'reportonly',
   enable: '(turn|switch) ~ on',
   disable: '(turn|switch) ~ off',
-  restore: 'rollback',
+  restore: 'rollback|restored|revert',
   whatif: 'what if|simulat\\w+',
   create: '(add|make|new|build|write) ~ policy',
   update: 'edit|change|rename|modify',
   requests: 'approve|reject|approval',
+  delete: 'remove|get rid of',
 };
 
 /** A word beside "policies" that is in some of their names, as in "the MFA policies". */
@@ -98,8 +100,9 @@ function period(slots: Slots): Arguments {
   if (!('since' in options) || slots.sentence.find('PAST|LENGTH')) return { changes, days: days(slots) };
   const [since, during, until] = (['since', 'time', 'until'] as const).map((kind) => slots.thing(kind)?.behind);
   const [from, to] = [(since ?? during)?.from, (until ?? (during && during.to > during.from ? during : undefined))?.to];
-  const write = (time: NonNullable<typeof from>): string => writeTime(time).replace(/^\S+$/, '$& 00:00');
-  return { changes, since: from && writeTime(from), until: to && to < slots.known.now ? write(to) : undefined };
+  // The command includes the day that it is given.
+  const last = to && (to.hour || to.minute ? to : to.minus({ days: 1 }));
+  return { changes, since: from && writeTime(from), until: last && to < slots.known.now ? writeTime(last) : undefined };
 }
 
 export const LOOKING: Intent[] = [
@@ -114,7 +117,7 @@ export const LOOKING: Intent[] = [
       `policy (list|overview|inventory)|^${SHOW}( me)? (all|everything)$|what (do we have|have we got) ~ (place|configured|set up)`,
       `(what|which|where|any|anything|${POLICIES}) & ${USES} & GROUP|APP`,
       `${POLICIES} ~ (GROUP|APP)|(GROUP|APP) ${POLICIES}`,
-      '(search|look|looking) for \\w+$',
+      '(search|look|looking) for(?= \\w+$)',
       '(do we have|is there|have we got) (any|anything|a policy|something)',
     ],
     maybe: [`${POLICIES}|policy|GROUP|APP|overview|inventory|ca|${STATES['report-only']}|disabled|enabled`],
@@ -139,15 +142,15 @@ export const LOOKING: Intent[] = [
     command: 'impact',
     title: 'See its impact',
     when: [
-      'POLICY & impact\\w*|effects?|blast radius|consequences?|fallout|disrupt\\w*|affected|results|stats|numbers',
-      'POLICY & (what|anything|anyone|who) ~ (happens?|breaks?|hurts?|locked out|lock out)',
+      'POLICY & impact\\w*|effects?|blast radius|assess\\w*|evaluate|analy[sz]e|simulate|dry run|preview|consequences?|fallout|disrupt\\w*|affected|results|stats|numbers',
+      'POLICY & (what|anything|anyone|who) ~ (happens|(would|will) happen|breaks?|hurts?|locked out|lock out)',
       'POLICY & safe|safely|ready|risky|good idea|wise|dangerous|ok to|okay to',
       'POLICY & how (many|often|much)|how is ~ (doing|going|performing|looking)',
       'POLICY & (who|anyone|people|users|signin) & hit|hits|hitting|block|blocks|blocked|blocking|stop|stopped|stopping|caught|catch|catching|affect|challenged|prompted|fail\\w*|lock|locked',
       'POLICY & (what if|should (i|we)|if (i|we)|before (i|we)|thinking (of|about)|would|can i|can we) ~ (enabl\\w+|disabl\\w+|delet\\w+|remov\\w+|enforc\\w+|turn\\w*|switch\\w*|drop\\w*|live)',
       'POLICY & doing anything|firing|triggered|triggering|still need\\w*|being used',
     ],
-    maybe: ['POLICY (?!$)\\S+|\\S+ POLICY'],
+    maybe: ['POLICY(?= \\w)|(?<=\\w )POLICY'],
     fill: (s) => about(s.one('policy'), { days: days(s) }),
   },
   {
@@ -159,7 +162,7 @@ export const LOOKING: Intent[] = [
       'POLICY|PLACE & (changes|edits) (to|on|of|in|made)',
       '(show|see|view|what) ~ version NUMBER & POLICY|PLACE',
     ],
-    maybe: ['POLICY|PLACE & who|when|was|did|before|previous|earlier|old|version|different|happened|changed?'],
+    maybe: ['POLICY|PLACE & who|when|was|did|before|previous|earlier|old|version|different|happen\\w*|changed?|deleted|recently|lately'],
     fill: (s) => (s.all('country'), s.all('group'), about(s.one('policy') ?? s.one('place'), { version: s.within('version NUMBER', 'number') })),
   },
   {
@@ -213,7 +216,7 @@ export const LOOKING: Intent[] = [
     when: [
       'gaps?|holes?|loopholes?|blind spots?|uncovered|unprotected|exposed|single factor|slip\\w* through|fall\\w* through|coverage',
       '(without|no|lack\\w*|missing|skip\\w*|bypass\\w*|avoid\\w*|dodg\\w+|escap\\w+|around|not) ~ mfa & who|anyone|which|any|users|people|accounts|can|how many|is|are|does',
-      '(just|only) (a |their |his |her )?password|password (alone|only)',
+      '(just|only|nothing but) (a |their |his |her )?password|password (alone|only|and nothing)',
       '(who|anyone|anything|which|what|are) ~ not (covered|protected)',
       '(is|are|does|do) ~ (everyone|all|GROUP|USER|admins|guests) ~ (covered|protected|have mfa|need mfa|use mfa|have to ~ mfa|get mfa|require mfa)',
     ],
@@ -287,7 +290,7 @@ export const LOOKING: Intent[] = [
       `(${ASK}|our) ~ (locations|networks|ips|ip (ranges|addresses)|countries|offices|sites)|(named|trusted) locations`,
       '(is|which|what|where|do we|does) & IP|COUNTRY & trusted|trust|location|locations|allowed|allow|listed|ours|belong|known|list',
     ],
-    maybe: ['locations?|IP|COUNTRY|countries|where ~ from|offices|vpn'],
+    maybe: ['locations?|IP|COUNTRY|countries|where ~ from|offices?|vpn|hq|ranges?|ips?'],
     unless: 'PLACE|USER',
     fill: (s) => ({ subject: s.one('ip') ?? s.one('country') }),
   },
@@ -348,7 +351,7 @@ export const LOOKING: Intent[] = [
     fill: (s) => {
       const names = s.known.commands.filter(({ name, help }) => help && name !== 'help').map(({ name }) => name);
       const nameOf = (word: string): string | undefined =>
-        names.find((name) => name === word) ?? names.find((name) => stem(name) === stem(word));
+        names.find((name) => name === word) ?? names.find((name) => /ing$/.test(word) && stem(name) === stem(word));
       const own = s.sentence.parts.find(({ word }) => nameOf(word) && !/^(show|requests?)$/.test(word) && !(word === 'location' && s.says(TOPICS['location-create'])));
       s.things('policy');
       s.things('user');
@@ -359,7 +362,7 @@ export const LOOKING: Intent[] = [
     command: 'help',
     title: 'All commands',
     when: [
-      'what ~ (can|do) (you|i) (do|ask|say|type|help)|what (are you|is this)|who are you|commands|capabilities|how (does this|do you|do i use) ~ (work|this|you)|how does this work',
+      'what ~ (can|do|does) (you|i|(this|the) bot|portcullis) (do|ask|say|type|help)|what (are you|is this)|who are you|commands|capabilities|how (does this|do you|do i use) ~ (work|this|you)|how does this work',
       '^(i need |need |some )?help( me)?( out)?$|get(ting)? started|new here|where (do|should) i (start|begin)|i am lost|instructions|manual|menu|can you help( me)?( with)?$',
     ],
     maybe: [`help|${HOW}`],

@@ -95,7 +95,7 @@ export const CREATING: Intent[] = [
       const { needs = [] } = s.known.templates.find(({ id }) => id === subject) ?? {};
       // Its form asks for the location.
       if (needs.includes('location')) s.guess(s.all('country'));
-      const isOwnApp = /azure|portal/.test(subject ?? '');
+      const isOwnApp = /azure|portal|legacy/.test(subject ?? '');
       if (isOwnApp) s.all('app');
       return about(subject, { name, ...whom(s), 'include-app': s.all('app'), [s.says('outside( of)?') ? 'exclude-location' : 'include-location']: needs.includes('location') ? s.all('place') : [] });
     },
