@@ -84,7 +84,10 @@ export class Dispatcher {
         again: { command: command.name, data: input.toData() },
       };
       const followsLater = command.pace !== undefined && !(command.inPlace ?? input.has('page'));
-      return { followsLater, run: async () => explained(await this.run(found.command, call, stopTimer), understood, place) };
+      return {
+        followsLater,
+        run: async () => explained(await this.run(found.command, call, stopTimer), understood, place),
+      };
     } catch (error) {
       if (command)
         stopTimer({ command: command.name, result: error instanceof Refusal ? 'refused' : 'fault' });

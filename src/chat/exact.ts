@@ -39,9 +39,11 @@ export function isExact(command: Command, { name, rest }: Message, { tenant, tem
   const { policies, deleted, locations } = tenant.mirror.latest;
   const isAmong = (...lists: (readonly Saved<Content>[])[]): boolean =>
     lists.some((list) => matchingPolicies(list, words).length > 0);
-  if (takes === 'n') return (usage.includes('<text>') ? /^#?\d+:?(?:\s|$)/ : /^(?:request )?#?\d+$/i).test(words);
+  if (takes === 'n')
+    return (usage.includes('<text>') ? /^#?\d+:?(?:\s|$)/ : /^(?:request )?#?\d+$/i).test(words);
   if (command.subject === 'raw') return !!options || /[{[:=\n]/.test(words);
-  if (takes === 'policy') return isAmong(policies, deleted, /or location|^audit/.test(usage) ? locations : []);
+  if (takes === 'policy')
+    return isAmong(policies, deleted, /or location|^audit/.test(usage) ? locations : []);
   if (takes === 'name' && command.name !== 'location-create') return isAmong(locations);
   if (options) return true;
   if (command.name === 'list') return isAmong(policies);

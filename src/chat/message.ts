@@ -44,7 +44,8 @@ export function splitMessage(typed: string): Message {
   const text = tidy(typed);
   const bare = text.replace(COURTESY, '');
   const respelling = [...SPELLINGS, ...SYNONYMS].find(([pattern]) => pattern.test(bare));
-  const [, name = '', rest = ''] = /^(\S*)\s*([\s\S]*)$/.exec(respelling ? bare.replace(...respelling) : bare) ?? [];
+  const [, name = '', rest = ''] =
+    /^(\S*)\s*([\s\S]*)$/.exec(respelling ? bare.replace(...respelling) : bare) ?? [];
   const bySynonym = SYNONYMS.some((each) => each === respelling);
   return { name: name.toLowerCase().replace(/(?<=\w)[.?!]$/, ''), rest, bySynonym, text };
 }

@@ -9,7 +9,10 @@ import type { Reading } from './words/readings';
 
 /** As a person would type it. */
 export function commandLine({ name }: Command, rest: string): string {
-  return shorten(`${name.replace(/^location-/, 'location ')} ${rest.replace(/\s+/g, ' ').trim()}`.trim(), 600);
+  return shorten(
+    `${name.replace(/^location-/, 'location ')} ${rest.replace(/\s+/g, ' ').trim()}`.trim(),
+    600,
+  );
 }
 
 /** `options` were typed after the words, and go with each reading that takes them. */
@@ -45,7 +48,11 @@ export function unknownView({ name, text }: Message, commands: readonly Command[
     offers: [
       ...(near.length
         ? near.map((each) => button(`Help for ${each}`, 'help', { subject: each }))
-        : [button('List policies', 'list'), button('Someone cannot sign in', 'why'), button('Open requests', 'requests')]),
+        : [
+            button('List policies', 'list'),
+            button('Someone cannot sign in', 'why'),
+            button('Open requests', 'requests'),
+          ]),
       button('All commands', 'help'),
     ],
   });

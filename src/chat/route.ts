@@ -40,7 +40,8 @@ export async function route(typed: string, context: Context): Promise<Routed | A
   );
   const exact = command && routed(command, rest, message.bySynonym);
   if (exact && isExact(command, message, services)) return exact;
-  if (/^[[{]/.test(name)) throw new Refusal('That looks like JSON.', 'To import a policy, put "import" before it.');
+  if (/^[[{]/.test(name))
+    throw new Refusal('That looks like JSON.', 'To import a policy, put "import" before it.');
   const decision = typedDecision(message);
   if (decision) return decision;
 
@@ -68,9 +69,12 @@ export async function route(typed: string, context: Context): Promise<Routed | A
   // A name that the mirror lacks is for the command to look for, unless it would then suggest one of the tenant's.
   const isOnlyAName = looksLikeName(splitOptions(rest)[0]) && !found.namesSomething && !readings[0]?.isCued;
   if (exact && isOnlyAName) return exact;
-  if ('run' in found) return routed(found.run.command, `${found.run.rest} ${options}`, true);
+  // "Delete all policies" fits no change, and listing them would be no answer.
+  const missesThePoint = command?.role === 'requester' && readings[0]?.command.role === 'reader';
+  if ('run' in found && !missesThePoint)
+    return routed(found.run.command, `${found.run.rest} ${options}`, true);
   if (refusal && readings.length && !readings.some((each) => each.command.role === 'anyone')) throw refusal;
-  return { view: offersView(found.offer, options) ?? unknownView(message, commands) };
+  return { view: offersView(readings, options) ?? unknownView(message, commands) };
 }
 
 async function lackOfRole({ services, sender }: Context): Promise<AccessRefusal | undefined> {
@@ -95,6 +99,11 @@ function typedDecision({ name, rest }: Message): Answered | undefined {
     'A decision is made on the card only, where you see exactly what you agree to.',
     'Send "requests" to open it.',
   );
-  const offer = number ? button(`Open request ${number}`, 'requests', { subject: number }) : button('Open requests', 'requests');
-  return { refusal, view: noticeView({ tone: 'warning', title: refusal.message, lines: [refusal.remedy], offers: [offer] }) };
+  const offer = number
+    ? button(`Open request ${number}`, 'requests', { subject: number })
+    : button('Open requests', 'requests');
+  return {
+    refusal,
+    view: noticeView({ tone: 'warning', title: refusal.message, lines: [refusal.remedy], offers: [offer] }),
+  };
 }

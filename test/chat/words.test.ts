@@ -37,16 +37,36 @@ test('a phrase runs the command that its reply shows', async () => {
     ['turn off legacy --reason Broken', 'disable legacy --reason Broken'],
     ['turn CA101 off --reason moving on', 'disable CA101 --reason moving on'],
     ['delete CA108 please', 'delete CA108'],
+    ["why can't Bob Unknown log in", 'why "Bob Unknown"'],
+    [
+      'add Sales, Helpdesk and Engineering to CA105',
+      'update CA105 --include-group Sales --include-group Helpdesk --include-group Engineering',
+    ],
     ['why is Emery locked out', 'why "Emery Employee"'],
     ['remove Finance from CA101', 'update CA101 --exclude-group Finance'],
-    ['remove Finance from CA105 --reason Moved', 'update CA105 --remove-include-group Finance --reason Moved'],
-    ['exclude Sam Placeholder from MFA for guests for 7 days', 'exclude "Sam Placeholder" --from CA103 --for 7d'],
+    [
+      'remove Finance from CA105 --reason Moved',
+      'update CA105 --remove-include-group Finance --reason Moved',
+    ],
+    [
+      'exclude Sam Placeholder from MFA for guests for 7 days',
+      'exclude "Sam Placeholder" --from CA103 --for 7d',
+    ],
     ['exclude me from legacy for 1h30m', 'exclude me --from CA102 --for 1h30m'],
     ['exclude Ada Sample from office for 2 days', 'exclude "Ada Sample" --from CA107 --for 2d'],
-    ['exclude ada.sample@sample.example from CA105 until Friday 17:00', 'exclude ada.sample@sample.example --from CA105 --until "2026-06-12 17:00"'],
-    ['exclude Ada Sample from CA101 until 2026-06-20T17:00+02:00', 'exclude "Ada Sample" --from CA101 --until "2026-06-20 15:00"'],
+    [
+      'exclude ada.sample@sample.example from CA105 until Friday 17:00',
+      'exclude ada.sample@sample.example --from CA105 --until "2026-06-12 17:00"',
+    ],
+    [
+      'exclude Ada Sample from CA101 until 2026-06-20T17:00+02:00',
+      'exclude "Ada Sample" --from CA101 --until "2026-06-20 15:00"',
+    ],
     ['Kira Example is in Japan until Friday', 'travel "Kira Example" --to Japan --until 2026-06-12'],
-    ['Mina Example is in Peru from Tuesday to Friday', 'travel "Mina Example" --to Peru --at 2026-06-16 --until 2026-06-19'],
+    [
+      'Mina Example is in Peru from Tuesday to Friday',
+      'travel "Mina Example" --to Peru --at 2026-06-16 --until 2026-06-19',
+    ],
     ['turn CA106 on tomorrow at 6pm', 'enable CA106 --at "2026-06-11 18:00"'],
     ['enable CA107 in two hours with a 15 minute rollback', 'enable CA107 --confirm-within 15m --at "in 2h"'],
     ['add 198.51.100.0/24 to Head Office', 'location update "Head Office" --add-ip 198.51.100.0/24'],
@@ -85,8 +105,13 @@ test('a policy that the mirror has not seen yet is still found by its name', asy
 
 test('a change still needs its role and its approval', async () => {
   const world = await startDemo();
-  expect((await world.say(reader, 'make CA106 live')).text).toMatch(/needs the requester role[^]*Understood as: enable CA106/);
-  expect((await world.audit()).at(-1)).toMatchObject({ event: 'refused', summary: expect.stringContaining('enable CA106') });
+  expect((await world.say(reader, 'make CA106 live')).text).toMatch(
+    /needs the requester role[^]*Understood as: enable CA106/,
+  );
+  expect((await world.audit()).at(-1)).toMatchObject({
+    event: 'refused',
+    summary: expect.stringContaining('enable CA106'),
+  });
   const card = await world.ask('make CA106 live');
   await world.settle();
   expect(world.writesReceived()).toEqual([]);
@@ -114,9 +139,24 @@ test('what is doubtful, or acts with no card, is only offered', async () => {
     ['enable CA106 tomorrow', 'enable CA106 --at 2026-06-11'],
     ['disable CA105 for an hour', 'disable CA105 --confirm-within 1h'],
     ['enable CA106 after the board meeting', 'enable CA106', 'This leaves out "after the board meeting"'],
-    ['exclude Sales from CA107 until Friday', 'update CA107 --exclude-group Sales', 'This leaves out "until Friday"'],
+    [
+      'exclude Sales from CA107 until Friday',
+      'update CA107 --exclude-group Sales',
+      'This leaves out "until Friday"',
+    ],
     ['enable CA106 and CA107', 'enable CA107', 'This leaves out "CA106"'],
     ['could you turn CA106 on?', 'enable CA106'],
+    ['we could disable CA105', 'disable CA105'],
+    [
+      'add Sales to CA105 and remove Finance',
+      'update CA105 --include-group Sales',
+      'This leaves out "remove Finance"',
+    ],
+    [
+      'exclude Ada Sample from CA105 for 2 days until Friday',
+      'exclude "Ada Sample" --from CA105 --for 2d',
+      'This leaves out "until Friday"',
+    ],
     ['withdraw request 3', 'cancel 3'],
     ['take a backup', 'backup'],
     ['post approvals here', 'approvals here'],
@@ -148,31 +188,96 @@ test('words that narrow a change never leave the wider one on offer', async () =
   ]) {
     const { ran, offered } = await outcomeOf(world, phrase);
     const commands = [ran, ...offered].map((each) => each?.command);
-    expect([phrase, commands.filter((name) => ['delete', 'disable', 'enable'].includes(name))]).toEqual([phrase, []]);
+    expect([phrase, commands.filter((name) => ['delete', 'disable', 'enable'].includes(name))]).toEqual([
+      phrase,
+      [],
+    ]);
   }
 });
 
 test('negating a change, or asking about it, never makes a request or offers one', async () => {
   const world = await startDemo();
-  const policy = fc.constantFrom('CA101', 'CA106', 'ca108', 'the pilot policy', 'the legacy authentication policy');
+  const policy = fc.constantFrom(
+    'CA101',
+    'CA106',
+    'ca108',
+    'the pilot policy',
+    'the legacy authentication policy',
+  );
   const change = fc
     .tuple(
       fc.constantFrom(
-        ...['enable _', 'turn _ on', 'turn off _', 'disable _', 'delete _', 'remove _', 'get rid of _', 'clone _'],
-        ...['put _ in report-only', 'add Sales to _', 'remove Finance from _', 'rename _ to "Old"', 'restore _'],
+        ...[
+          'enable _',
+          'turn _ on',
+          'turn off _',
+          'disable _',
+          'delete _',
+          'remove _',
+          'get rid of _',
+          'clone _',
+        ],
+        ...[
+          'put _ in report-only',
+          'add Sales to _',
+          'remove Finance from _',
+          'rename _ to "Old"',
+          'restore _',
+        ],
         ...['let Ada Sample skip _ for a week', 'exclude Ada Sample from _ for 2 days', 'undo request 1'],
-        ...['let Kira Example work from Japan for a week', 'add France to Operating Countries', 'take a backup'],
-        ...['require MFA for all users', 'block Sales from Sample CRM', 'disable all policies', 'cancel request 1'],
+        ...[
+          'let Kira Example work from Japan for a week',
+          'add France to Operating Countries',
+          'take a backup',
+        ],
+        ...[
+          'require MFA for all users',
+          'block Sales from Sample CRM',
+          'disable all policies',
+          'cancel request 1',
+        ],
       ),
       policy,
     )
     .map(([phrase, name]) => phrase.replace('_', name));
   const frame = fc.constantFrom(
-    ...["don't _", 'do NOT _', 'never _', 'please do not _', 'don’t ever _', "we shouldn't _", 'no need to _', "let's not _"],
-    ...["I'd rather you didn't _", 'nobody should _', "can you not _", "you can't _", "I don't want you to _", '_, not yet'],
+    ...[
+      "don't _",
+      'do NOT _',
+      'never _',
+      'please do not _',
+      'don’t ever _',
+      "we shouldn't _",
+      'no need to _',
+      "let's not _",
+    ],
+    ...[
+      "I'd rather you didn't _",
+      'nobody should _',
+      'can you not _',
+      "you can't _",
+      "I don't want you to _",
+      '_, not yet',
+    ],
     ...['do not, whatever happens, _', '_... actually no', 'under no circumstances _', '_? no', 'dont _'],
-    ...['should I _?', 'should we _', 'did you _', 'did somebody _?', 'why did you _', 'what happens if I _', 'is it safe to _'],
-    ...['how do I _', 'who can _?', '_?', 'when will you _', 'I wonder whether to _', '_ - good idea?', 'do we need to _'],
+    ...[
+      'should I _?',
+      'should we _',
+      'did you _',
+      'did somebody _?',
+      'why did you _',
+      'what happens if I _',
+      'is it safe to _',
+    ],
+    ...[
+      'how do I _',
+      'who can _?',
+      '_?',
+      'when will you _',
+      'I wonder whether to _',
+      '_ - good idea?',
+      'do we need to _',
+    ],
     ...['would it help to _', 'what if we _', 'shall I _', 'is Riley going to _'],
   );
   const dress = fc.constantFrom<(text: string) => string>(
@@ -194,10 +299,16 @@ test('negating a change, or asking about it, never makes a request or offers one
 test("a time is read in the sender's zone, and one that could be two is refused", async () => {
   const world = await startDemo();
   const { tenant, templates } = world.app.services;
-  const around = { tenant: { snapshot: tenant.mirror.latest, names: tenant.names }, commands: COMMANDS, templates };
+  const around = {
+    tenant: { snapshot: tenant.mirror.latest, names: tenant.names },
+    commands: COMMANDS,
+    templates,
+  };
   // It is already Thursday in Auckland.
   const now = Date.parse('2026-06-10T20:00:00Z');
-  expect(await understand('enable CA106 tomorrow at 9am', { ...around, now, zone: 'Pacific/Auckland' })).toMatchObject({
+  expect(
+    await understand('enable CA106 tomorrow at 9am', { ...around, now, zone: 'Pacific/Auckland' }),
+  ).toMatchObject({
     run: { rest: 'CA106 --at "2026-06-12 09:00"' },
   });
   expect((await world.ask('exclude Ada Sample from CA105 until 03/07')).text).toContain('is ambiguous');
@@ -207,27 +318,51 @@ test('an intent whose command or option is missing is not offered', async () => 
   const world = await startDemo();
   const { tenant, templates, clock } = world.app.services;
   const commandsOf = async (phrase: string, commands) => {
-    const around = { tenant: { snapshot: tenant.mirror.latest, names: tenant.names }, templates, now: clock.now(), zone: 'UTC' };
+    const around = {
+      tenant: { snapshot: tenant.mirror.latest, names: tenant.names },
+      templates,
+      now: clock.now(),
+      zone: 'UTC',
+    };
     const found = await understand(phrase, { ...around, commands });
     return ('run' in found ? [found.run] : found.offer).map(({ command }) => command.name);
   };
   expect(await commandsOf('clone CA101', COMMANDS)).toEqual(['copy']);
-  expect(await commandsOf('clone CA101', COMMANDS.filter(({ name }) => name !== 'copy'))).not.toContain('copy');
-  expect(await commandsOf('add Sales to CA101', COMMANDS.map((each) => ({ ...each, options: {} })))).not.toEqual(['update']);
+  expect(
+    await commandsOf(
+      'clone CA101',
+      COMMANDS.filter(({ name }) => name !== 'copy'),
+    ),
+  ).not.toContain('copy');
+  expect(
+    await commandsOf(
+      'add Sales to CA101',
+      COMMANDS.map((each) => ({ ...each, options: {} })),
+    ),
+  ).not.toEqual(['update']);
 });
 
 test('look-ups are bounded, and somebody without a role causes none and learns no name', async () => {
   const world = await startDemo();
-  for (const phrase of ['is Kira locked out', 'tell me about the pilot policy', 'remove Finance from CA101']) {
+  for (const phrase of [
+    'is Kira locked out',
+    'tell me about the pilot policy',
+    'remove Finance from CA101',
+  ]) {
     const { text } = await world.say(employee, phrase);
     expect(text).toMatch(/needs the \w+ role/);
     expect(text).not.toMatch(/Example|CA109/);
   }
   expect((await world.say(employee, 'what role do I have')).text).toContain('You have no role');
-  expect((await world.say(reader, 'Kira is locked out '.repeat(30))).text).toContain('only up to 500 characters');
+  expect((await world.say(reader, 'Kira is locked out '.repeat(30))).text).toContain(
+    'only up to 500 characters',
+  );
   expect(searchesIn(world)).toEqual([]);
 
-  await world.say(reader, Array.from({ length: 60 }, (_, index) => `Zq${'abcdefgh'[index % 8]}${index}x`).join(' '));
+  await world.say(
+    reader,
+    Array.from({ length: 60 }, (_, index) => `Zq${'abcdefgh'[index % 8]}${index}x`).join(' '),
+  );
   expect(searchesIn(world).length).toBeGreaterThan(0);
   expect(searchesIn(world).length).toBeLessThanOrEqual(MOST_LOOK_UPS);
 });
@@ -236,7 +371,9 @@ test('names with quotes, markup or a negation in them stay names', async () => {
   const names = ['Do not delete', 'Say "no" to *guests* --all', 'Twin rule', 'Twin rule'];
   const world = await startWorld({ policies: names.map((name) => policyNamed(name)) });
   expect((await world.ask('make the do not delete policy live')).text).toContain('Enable "Do not delete"');
-  expect((await outcomeOf(world, 'tell me about say no to guests')).text).toContain(`Understood as: show "Say \\"no\\" to *guests* --all"`);
+  expect((await outcomeOf(world, 'tell me about say no to guests')).text).toContain(
+    `Understood as: show "Say \\"no\\" to *guests* --all"`,
+  );
   const { ran, offered } = await outcomeOf(world, 'make twin rule live');
   expect([ran, new Set(offered.filter(forceOf).map(({ subject }) => subject)).size]).toEqual([undefined, 2]);
 });
@@ -255,9 +392,13 @@ test('if nothing fits, the nearest jobs are offered', async () => {
 test('any text gets an answer that is not a fault', async () => {
   const world = await startDemo();
   const pieces = [
-    ...'enable delete remove from for until the not CA101 Sam Sales Japan 12 #3 31st 99:99 "  \' ? , ( \\ é İ 😀 --x constructor __proto__ to on rename comment since last week 9999 days 0 Q4 feb 30 ::1 @ a@b.c'.split(' '),
+    ...'enable delete remove from for until the not CA101 Sam Sales Japan 12 #3 31st 99:99 "  \' ? , ( \\ é İ 😀 --x constructor __proto__ to on rename comment since last week 9999 days 0 Q4 feb 30 ::1 @ a@b.c'.split(
+      ' ',
+    ),
   ];
-  const text = fc.array(fc.constantFrom(...pieces), { minLength: 1, maxLength: 12 }).map((words) => words.join(' '));
+  const text = fc
+    .array(fc.constantFrom(...pieces), { minLength: 1, maxLength: 12 })
+    .map((words) => words.join(' '));
   await fc.assert(
     fc.asyncProperty(text, async (phrase) => {
       expect((await world.say(reader, phrase)).text).not.toContain('Something went wrong');

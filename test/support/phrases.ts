@@ -29,7 +29,11 @@ export function startDemo(): Promise<World> {
   return startWorld({ policies: demoPolicies(new TestClock().now()), env: { COMMANDS_PER_MINUTE: '1000' } });
 }
 
-const readingOf = (command: string, { subject, ...options }: any = {}): Reading => ({ command, subject, options });
+const readingOf = (command: string, { subject, ...options }: any = {}): Reading => ({
+  command,
+  subject,
+  options,
+});
 
 /** Sends the phrase as somebody who may run everything, and watches which command is run. */
 export async function outcomeOf(world: World, phrase: string, person = approver): Promise<Outcome> {
@@ -41,7 +45,11 @@ export async function outcomeOf(world: World, phrase: string, person = approver)
   try {
     const before = world.chat.messages().length;
     const { card } = await world.say(person, phrase);
-    const text = world.chat.messages().slice(before).map((reply) => textOf(reply.card)).join('\n');
+    const text = world.chat
+      .messages()
+      .slice(before)
+      .map((reply) => textOf(reply.card))
+      .join('\n');
     const [ran] = calls;
     const asksWhich = /^Nothing was done\. (Which one|Did you mean)/m.test(text);
     const offered = ran && !asksWhich ? [] : actionsOf(card).map(({ verb, data }) => readingOf(verb, data));
@@ -72,18 +80,29 @@ const TEXT_SUBJECTS = ['list', 'templates', 'help', 'create', 'locations', 'loca
 
 /** Every way to name one object gives the same key. */
 function keysOf(world: World, command: string, option: string, value: unknown): string[] {
-  const text = String(value).toLowerCase().replace(/^(request )?#?(?=\d+$)/, '');
+  const text = String(value)
+    .toLowerCase()
+    .replace(/^(request )?#?(?=\d+$)/, '');
   if (/^(to|(add-|remove-)?country)$/.test(option)) return parseCountries(String(value));
-  if (/^(grant|client|.*-risk|.*ip)$/.test(option)) return text.replace('/32', '').split(/[, ]+/).map((each) => ALIKE[each] ?? each);
+  if (/^(grant|client|.*-risk|.*ip)$/.test(option))
+    return text
+      .replace('/32', '')
+      .split(/[, ]+/)
+      .map((each) => ALIKE[each] ?? each);
   if (/^(for|confirm-within|sign-in-frequency)$/.test(option)) return [String(parseDuration(text) ?? text)];
   if (option === 'subject' && TEXT_SUBJECTS.includes(command)) return [text];
-  if (option === 'from' || (option === 'subject' && !ABOUT_PEOPLE.includes(command) && !/^\d\d?$/.test(text))) {
+  if (
+    option === 'from' ||
+    (option === 'subject' && !ABOUT_PEOPLE.includes(command) && !/^\d\d?$/.test(text))
+  ) {
     const found = matchingPolicies(world.app.services.tenant.mirror.latest.all, text);
     const whole = found.filter(({ policy }) => policy.displayName.toLowerCase() === text);
     if (found.length === 1 || whole.length === 1) return [(whole[0] ?? found[0]).id];
   }
   const entry = (SAMPLE_DIRECTORY.entries as any[]).find((each) =>
-    [each.id, each.appId, each.displayName, each.userPrincipalName, each.mail].some((name) => name?.toLowerCase() === text),
+    [each.id, each.appId, each.displayName, each.userPrincipalName, each.mail].some(
+      (name) => name?.toLowerCase() === text,
+    ),
   );
   return [text === 'me' ? approver.id : (entry?.appId ?? entry?.id ?? ALIKE[text] ?? text)];
 }
@@ -94,7 +113,11 @@ export function matches(world: World, right: Reading, got: Reading): boolean {
   const given: Record<string, unknown> = { ...got.options, subject: got.subject };
   if (got.command === 'comment') [, given.subject, given.text] = /^(\S*) ?(.*)$/s.exec(got.subject ?? '');
   const keys = (option: string, values: unknown) =>
-    [values ?? []].flat().flatMap((each) => keysOf(world, got.command, option, each)).sort().join('|');
+    [values ?? []]
+      .flat()
+      .flatMap((each) => keysOf(world, got.command, option, each))
+      .sort()
+      .join('|');
   const wanted = { subject: right.subject, ...right.options };
   const isAsWanted = Object.entries(wanted).every(([option, value]) =>
     value === '*' ? !!given[option] : keys(option, value) === keys(option, given[option]),

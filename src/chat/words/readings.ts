@@ -30,7 +30,20 @@ export interface Reading {
 
 export const MOST_OFFERS = 4;
 
-const POINTS = { when: 20, maybe: 8, change: 6, thing: 4, word: 1, mostWords: 4, faint: 9, broad: 2, near: 4, strange: 5, repeat: 3, far: 30 };
+const POINTS = {
+  when: 20,
+  maybe: 8,
+  change: 6,
+  thing: 4,
+  word: 1,
+  mostWords: 4,
+  faint: 9,
+  broad: 2,
+  near: 4,
+  strange: 5,
+  repeat: 3,
+  far: 30,
+};
 
 /** Commands that change something, from the mildest. One that is not listed counts as the most drastic. */
 const FORCES = [
@@ -43,7 +56,8 @@ const FORCES = [
 /** No card comes between these and their effect. */
 const ACT_AT_ONCE = ['cancel', 'approvals', 'watch', 'backup', 'comment'];
 
-const EXCEPTION = 'except|excepting|apart from|other than|besides|aside from|(all|everything|everyone|policies) but';
+const EXCEPTION =
+  'except|excepting|apart from|other than|besides|aside from|(all|everything|everyone|policies) but';
 
 export function forceOf({ name, role }: Command): number {
   if ((role === 'reader' || role === 'anyone') && !ACT_AT_ONCE.includes(name)) return 0;
@@ -69,7 +83,9 @@ export function readingsOf(intent: Intent, sentence: Sentence, known: Known): Re
   if (isChange && !cue[0]?.meaning && /^(the|his|their)$/.test(before?.word ?? '')) return [];
 
   const { clause = 0 } = cue.find(({ meaning }) => !meaning) ?? cue[0] ?? {};
-  const mood = isChange ? sentence.mood(clause, cue, !intent.form && forceOf(command) > 2) : 'order';
+  const mood = isChange
+    ? (intent.quotes ? sentence.upTo(cue) : sentence).mood(clause, cue, !intent.form && forceOf(command) > 2)
+    : 'order';
   if (mood === 'question' || mood === 'negation') return [];
   const isRuledOut = (part: Part): boolean => isChange && !cue.includes(part) && sentence.negates(part);
   const distance = (part: Part): number => (cue.includes(part) ? 0 : part.clause === clause ? 1 : 2);
@@ -77,15 +93,19 @@ export function readingsOf(intent: Intent, sentence: Sentence, known: Known): Re
 
   const readings: Reading[] = [];
   for (let [turn, turns] = [0, 1]; turn < Math.min(turns, MOST_OFFERS); turn++) {
-    const slots = new Slots(sentence, known, open, turn);
+    const slots = new Slots(sentence, known, open, clause, turn);
     slots.take(cue.filter(({ meaning }) => !meaning));
     const filled = intent.fill ? intent.fill(slots) : {};
     turns = slots.turns;
-    const rest = filled && write(command, { ...filled, ...(isChange && !intent.form && termsOf(slots, command, filled)) });
+    const rest =
+      filled &&
+      write(command, { ...filled, ...(isChange && !intent.form && termsOf(slots, command, filled)) });
     if (rest === undefined) continue;
 
     const also = new RegExp(`^(${intent.also ?? ''})$`);
-    const left = sentence.parts.filter((part) => !slots.used.has(part) && !FILLER.has(part.word) && !also.test(part.word) && part.word !== '?');
+    const left = sentence.parts.filter(
+      (part) => !slots.used.has(part) && !FILLER.has(part.word) && !also.test(part.word) && part.word !== '?',
+    );
     const things = [...slots.used].flatMap(({ meaning }) => meaning ?? []);
     const names = left.filter(({ meaning }) => NAME_KINDS.some((kind) => kind === meaning?.kind));
     const force = intent.form ? 0 : forceOf(command);
@@ -95,7 +115,8 @@ export function readingsOf(intent: Intent, sentence: Sentence, known: Known): Re
     if (force > 2 && names.some(narrows)) continue;
     if (force > 0 && sentence.find(EXCEPTION)?.some((part) => !slots.used.has(part))) continue;
 
-    const isExact = !slots.guessed && ![...slots.used].some((part) => part.corrected ?? part.meaning?.fuzzy);
+    const isExact =
+      !slots.guessed && ![...slots.used].some((part) => part.corrected === true || part.meaning?.fuzzy);
     const isQuoted = /^["“'‘]/.test(sentence.raw);
     readings.push({
       command,
@@ -106,14 +127,19 @@ export function readingsOf(intent: Intent, sentence: Sentence, known: Known): Re
       isCued: !!strong,
       score:
         (strong ? POINTS.when : POINTS.maybe) +
- (force ? POINTS.change : 0) +
+        (force ? POINTS.change : 0) +
         POINTS.thing * (new Set(things.map(({ value }) => value)).size - names.length) -
- (things.some(({ faint }) => faint) ? POINTS.faint : 0) -
- (intent.broad && strong ? POINTS.broad : 0) +
+        (things.some(({ faint }) => faint) ? POINTS.faint : 0) -
+        (intent.broad && strong ? POINTS.broad : 0) +
         POINTS.word * Math.min(POINTS.mostWords, cue.filter(({ meaning }) => !meaning).length) -
         turn / 10,
       isSure: force
-        ? !!strong && mood === 'order' && isExact && !isQuoted && left.length === 0 && !ACT_AT_ONCE.includes(command.name)
+        ? !!strong &&
+          mood === 'order' &&
+          isExact &&
+          !isQuoted &&
+          left.length === 0 &&
+          !ACT_AT_ONCE.includes(command.name)
         : (!!strong && names.length === 0) || left.length === 0,
       strangeWords: left.filter(({ word }) => !COMMON.has(word)).length,
       leftOut: force ? phrasesOf(sentence, left) : [],
@@ -127,7 +153,8 @@ export function decide(all: readonly Reading[]): { run: Reading } | { offer: Rea
   const ranked = all
     .toSorted((a, b) => b.score - a.score || a.force - b.force || Number(b.isSure) - Number(a.isSure))
     .filter(
-      (each, at, sorted) => sorted.findIndex(({ command, rest }) => command === each.command && rest === each.rest) === at,
+      (each, at, sorted) =>
+        sorted.findIndex(({ command, rest }) => command === each.command && rest === each.rest) === at,
     );
   const [best, second] = ranked;
   if (!best) return { offer: [] };
@@ -135,7 +162,8 @@ export function decide(all: readonly Reading[]): { run: Reading } | { offer: Rea
   if (best.isSure && (!second || best.score - second.score >= lead)) return { run: best };
   // Four buttons for one job would crowd out another job.
   const worth = (reading: Reading): number =>
-    reading.score - POINTS.repeat * ranked.filter(({ command }) => command === reading.command).indexOf(reading);
+    reading.score -
+    POINTS.repeat * ranked.filter(({ command }) => command === reading.command).indexOf(reading);
   const offer = ranked
     .filter(({ force, score }) => force <= best.force && best.score - score < POINTS.far)
     .sort((a, b) => worth(b) - worth(a));
@@ -143,8 +171,13 @@ export function decide(all: readonly Reading[]): { run: Reading } | { offer: Rea
 }
 
 /** Undefined if the command lacks one of the options. */
-function write({ options = {}, subject: takes }: Command, { subject, ...given }: Arguments): string | undefined {
-  const words = [subject].flat().flatMap((each) => (typeof each === 'string' && each ? (takes === 'raw' ? each : quoted(each)) : []));
+function write(
+  { options = {}, subject: takes }: Command,
+  { subject, ...given }: Arguments,
+): string | undefined {
+  const words = [subject]
+    .flat()
+    .flatMap((each) => (typeof each === 'string' && each ? (takes === 'raw' ? each : quoted(each)) : []));
   for (const [name, value] of Object.entries(given)) {
     for (const each of new Set([value].flat())) {
       if (!each) continue;

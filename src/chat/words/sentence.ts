@@ -16,9 +16,11 @@ export interface Part {
 /** `order` may run. `wish` is an order put as a question, and is offered. The other two never lead to a change. */
 export type Mood = 'order' | 'wish' | 'question' | 'negation';
 
-const OPENS_CLAUSE = /^((but|so|because|then|unless|otherwise) .*|and not|(as|since) (the|it|we|they|nobody))$/;
+const OPENS_CLAUSE =
+  /^((but|so|because|then|unless|otherwise) .*|and (not|add|remove|exclude|include|drop|take|delete)|(as|since) (the|it|we|they|nobody))$/;
 const GREETING = '((hi|hey|hello|ok|okay|so|and|but|also|please|just|quick|question|um|hmm|sorry) )*';
-const AUXILIARY = '(is|are|was|were|am|do|does|did|has|have|had|should|shall|would|will|can|could|may|might|must)';
+const AUXILIARY =
+  '(is|are|was|were|am|do|does|did|has|have|had|should|shall|would|will|can|could|may|might|must)';
 const WISH = `^${GREETING}((can|could) (you|someone)|(would|will) you|any chance|are you able|do you mind)`;
 const MAY_WE = `^${GREETING}((can|could|may) (we|i|he|she|they|USER|GROUP)|(is it|would it be) possible)`;
 const ASKS_TO_BE_TOLD = 'tell me|show|see|check|know|explain|safely|confirm (if|whether|that)|find out';
@@ -29,13 +31,16 @@ const OPENS_QUESTION = [
 const QUESTION = [
   OPENS_QUESTION,
   `^${GREETING}(whatif|if|suppose|say|imagine|should|anyone|maybe)`,
-  'wonder\\w*|whether|thinking|considering|tempted|(tried|tries|trying|about|asked|planning|meant|decided|supposed) to|might|(tell|show) me(?! (here|when|whenever|if) )',
+  'wonder\\w*|whether|thinking|considering|tempted|(tried|tries|trying|about|asked|planning|meant|decided|supposed) to|might|(this|that|it) (would|will|could)|(tell|show) me(?! (here|when|whenever|if) )',
   '((?<!let (me|us) )know|see|check|explain) (if|who|what|why|when)|(before|if|when|after|once) (i|we|you)|how (to|do)|what (happens|would|will|if)',
 ].join('|');
 /** "I need a list of people with no MFA" asks for no policy. */
-const LOOKS = 'see|list of|report|overview|know|find|check|look|read|view|verify|sure|understand|details|history|impact|status';
-const JUDGEMENT = 'is (it|that|this) (safe|wise|risky)|safe to|(good|bad) idea|thoughts|hypothetical\\w*|in theory|what would|simulate|pretend|dry run';
-const SECOND_THOUGHTS = '^((but|actually|wait|no|oh|just) )*(no|not|do not|not (yet|now|really|today)( though)?|never mind|scratch that|kidding|hold on|wait)$';
+const LOOKS =
+  'see|list of|report|overview|know|find|check|look|read|view|verify|sure|understand|details|history|impact|status';
+const JUDGEMENT =
+  'is (it|that|this) (safe|wise|risky)|safe to|(good|bad) idea|thoughts|hypothetical\\w*|in theory|what would|simulate|pretend|dry run';
+const SECOND_THOUGHTS =
+  '^((but|actually|wait|no|oh|just) )*(no|not|do not|not (yet|now|really|today)( though)?|never mind|scratch that|kidding|hold on|wait)$';
 const NEGATION =
   '(?<!can )not|can not(?! (signin|get|access|work|open|use|reach|do mfa))|never|nobody|no (need|way|reason|point|longer want)|^no(?! (more|longer|ca))|under no|on no|nothing|neither|nor|hold off|avoid|refrain|stop \\w+ing';
 /** These negate only what follows them. */
@@ -55,24 +60,63 @@ function compile(cue: string): RegExp {
 
 const says = (cue: string, parts: readonly Part[]): boolean => compile(cue).test(lineOf(parts));
 
+/** `corrections` has, for each token, the word that it is a slip for. */
+export function toSentence(
+  { raw, tokens }: Text,
+  mentions: readonly Mention[],
+  corrections: readonly (string | undefined)[],
+): Sentence {
+  const parts: Part[] = [];
+  let clause = 0;
+  for (const [at, { word, start, end }] of tokens.entries()) {
+    const mention = mentions.find(({ from, to }) => from <= at && at < to);
+    const meaning = mention?.meanings[0];
+    if (!meaning) {
+      if (OPENS_CLAUSE.test(`${word} ${tokens[at + 1]?.word ?? ''}`)) clause++;
+      parts.push({
+        word: corrections[at] ?? word,
+        corrected: corrections[at] !== undefined,
+        start,
+        end,
+        clause,
+      });
+      // The commas of "Sales, Finance and Engineering" end no clause.
+      const kindAt = (index: number): unknown =>
+        mentions.find(({ from, to }) => from <= index && index < to)?.meanings[0]?.kind;
+      const isList =
+        kindAt(at - 1) !== undefined &&
+        kindAt(at - 1) === kindAt(at + 1) &&
+        !/^(is|are|has|have|can|needs?)$/.test(
+          tokens[mentions.find(({ from }) => from === at + 1)?.to ?? 0]?.word ?? '',
+        );
+      if (word === '?' || (word === ',' && !isList)) clause++;
+    } else if (mention.from === at) {
+      parts.push({
+        word: meaning.kind.toUpperCase(),
+        meaning,
+        start,
+        end: tokens[mention.to - 1]?.end ?? end,
+        clause,
+      });
+    }
+  }
+  return new Sentence(raw, parts);
+}
+
 export class Sentence {
-  readonly parts: Part[] = [];
-  readonly raw: string;
   private readonly line: string;
 
-  constructor({ raw, tokens }: Text, mentions: readonly Mention[], corrections: readonly (string | undefined)[]) {
-    let clause = 0;
-    for (const [at, { word, start, end }] of tokens.entries()) {
-      const mention = mentions.find(({ from, to }) => from <= at && at < to);
-      const meaning = mention?.meanings[0];
-      if (!mention && OPENS_CLAUSE.test(`${word} ${tokens[at + 1]?.word ?? ''}`)) clause++;
-      if (!meaning) this.parts.push({ word: corrections[at] ?? word, corrected: !!corrections[at], start, end, clause });
-      else if (mention.from === at)
-        this.parts.push({ word: meaning.kind.toUpperCase(), meaning, start, end: tokens[mention.to - 1]?.end ?? end, clause });
-      if (!mention && /^[,?]$/.test(word)) clause++;
-    }
-    this.raw = raw;
-    this.line = lineOf(this.parts);
+  constructor(
+    readonly raw: string,
+    readonly parts: readonly Part[],
+  ) {
+    this.line = lineOf(parts);
+  }
+
+  /** Without what follows these parts. */
+  upTo(some: readonly Part[]): Sentence {
+    const parts = this.parts.slice(0, this.parts.findLastIndex((part) => some.includes(part)) + 1);
+    return new Sentence(this.raw.slice(0, parts.at(-1)?.end), parts);
   }
 
   /** The parts that a cue matches, without those that it skips. */
@@ -100,16 +144,19 @@ export class Sentence {
       says(number < clause ? '(do not|never)( ever)?$' : SECOND_THOUGHTS, parts);
     const upToCue = own.slice(0, own.findLastIndex((part) => cue.includes(part)) + 1);
     const beside = (parts: Part[]): Part[] => parts.filter((part) => !cue.includes(part));
-    if (says(NEGATION, beside(own)) || says(REJECTION, beside(upToCue)) || others.some(withdraws)) return 'negation';
+    if (says(NEGATION, beside(own)) || says(REJECTION, beside(upToCue)) || others.some(withdraws))
+      return 'negation';
 
     const isPolite = this.parts.some(({ word }) => word === 'please');
     const wish = isDrastic && !isPolite && !this.find('TIME|DELAY') ? WISH : `${WISH}|${MAY_WE}`;
     const isWish = (parts: Part[]): boolean => says(wish, parts) && !says(ASKS_TO_BE_TOLD, parts);
     if (isWish(own)) return 'wish';
-    if (says(QUESTION, upToCue) || says(LOOKS, beside(upToCue)) || says(JUDGEMENT, this.parts)) return 'question';
+    if (says(QUESTION, upToCue) || says(LOOKS, beside(upToCue)) || says(JUDGEMENT, this.parts))
+      return 'question';
     if (others.some(([, parts]) => isWish(parts))) return 'wish';
     const isAsked = this.raw.includes('?') || others.some(([, parts]) => says(OPENS_QUESTION, parts));
-    return !isAsked ? 'order' : isPolite ? 'wish' : 'question';
+    if (isAsked) return isPolite ? 'wish' : 'question';
+    return says('can|could|would(?! like)', own) ? 'wish' : 'order';
   }
 
   /** Whether this stands in a clause that negates it, as CA107 does in "enable CA106, not CA107". */

@@ -25,6 +25,8 @@ export class Slots {
     readonly known: Known,
     /** The parts that may fill a slot, the likeliest first. */
     private readonly open: readonly Part[],
+    /** The one that holds the cue. */
+    private readonly clause: number,
     /** Where several things could fill a slot that takes one, which of them does. */
     private readonly turn: number,
   ) {}
@@ -36,8 +38,13 @@ export class Slots {
     return this.take(parts)[0]?.meaning;
   }
 
-  things(kind: MentionKind): Meaning[] {
-    return this.take(this.free(kind)).flatMap(({ meaning }) => meaning ?? []);
+  /** Those of other clauses count only if the cue's own clause names none of the `rivals`. */
+  things(kind: MentionKind, rivals: readonly MentionKind[] = [kind]): Meaning[] {
+    const own = this.open.filter(
+      ({ clause, meaning }) => clause === this.clause && rivals.some((each) => each === meaning?.kind),
+    );
+    const parts = this.free(kind).filter((part) => own.length === 0 || own.includes(part));
+    return this.take(parts).flatMap(({ meaning }) => meaning ?? []);
   }
 
   one(kind: MentionKind): string | undefined {
@@ -85,7 +92,9 @@ export class Slots {
     const rest = parts.slice(parts.indexOf(last) + 1);
     while (rest[0]?.word === ',') rest.shift();
     const [whole, quoted] = /^[\s:,]*["“'‘](.+?)["”'’](?!\p{L})/u.exec(raw.slice(last.end)) ?? [];
-    const end = rest.findIndex((part) => (whole ? part.start >= last.end + whole.length : stop?.test(part.word)));
+    const end = rest.findIndex((part) =>
+      whole ? part.start >= last.end + whole.length : stop?.test(part.word),
+    );
     const taken = this.take(end < 0 ? rest : rest.slice(0, end));
     this.says(cue);
     if (quoted === undefined) this.guessed = true;

@@ -49,6 +49,7 @@ const SPELLINGS: Record<string, string> = {
   'i am': 'im',
   'let us': "let's|lets",
   'want to': 'wanna',
+  now: 'from now on|rn',
   until: 'till|til|untill',
   because: 'cos|coz|cuz|bc',
   anyone: 'anybody',
@@ -69,7 +70,8 @@ const SPELLINGS: Record<string, string> = {
   rollback: 'roll back',
   signin:
     'sign in|sign ins|signins|signs in|signing in|signed in|sign into|signing into|signs into|sign on|log in|log ins|login|logins|logs in|logging in|logged in|log into|logs into|logging into|log on|logon|logons',
-  reportonly: 'report only|reporting only|report mode|reporting mode|audit mode|audit only|monitor mode|monitoring mode',
+  reportonly:
+    'report only|reporting only|report mode|reporting mode|audit mode|audit only|monitor mode|monitoring mode',
   noncompliant: 'non compliant|not compliant|uncompliant',
 };
 
@@ -112,7 +114,9 @@ export function wordsOf(tokens: readonly { word: string }[]): string {
 
 /** Enough to let "blocks", "blocking" and "block" meet. */
 export function stem(word: string): string {
-  return word.length < 4 ? word : word.replace(/ies$/, 'y').replace(/(?<=\w{3})(?:ing|ed|es|e|(?<!s)s|(?<=k)y)$/, '');
+  return word.length < 4
+    ? word
+    : word.replace(/ies$/, 'y').replace(/(?<=\w{3})(?:ing|ed|es|e|(?<!s)s|(?<=k)y)$/, '');
 }
 
 export function stemsOf(name: string): string[] {

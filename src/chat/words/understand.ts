@@ -31,8 +31,15 @@ export async function understand(
   around: Surroundings & { commands: readonly Command[]; templates: readonly Template[] },
 ): Promise<Understood> {
   const { commands, templates, tenant, now, zone } = around;
-  const known = { commands, templates, policies: tenant?.snapshot.policies ?? [], now: DateTime.fromMillis(now, { zone }) };
+  const known = {
+    commands,
+    templates,
+    policies: tenant?.snapshot.policies ?? [],
+    now: DateTime.fromMillis(now, { zone }),
+  };
   const sentences = await sentencesOf(words, around, KNOWN);
-  const readings = sentences.flatMap((sentence) => INTENTS.flatMap((intent) => readingsOf(intent, sentence, known)));
+  const readings = sentences.flatMap((sentence) =>
+    INTENTS.flatMap((intent) => readingsOf(intent, sentence, known)),
+  );
   return { ...decide(readings), namesSomething: sentences.some((sentence) => sentence.find('POLICY|PLACE')) };
 }

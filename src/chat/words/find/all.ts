@@ -4,7 +4,7 @@ import { DateTime } from 'luxon';
 import type { NameBook } from '../../../graph/directory/name-book';
 import type { Snapshot } from '../../../graph/mirror/snapshot';
 import { isGuid } from '../../../policy/json';
-import { Sentence } from '../sentence';
+import { toSentence, type Sentence } from '../sentence';
 import { tokenise } from '../tokens';
 import { COMMON, slipFor } from '../vocabulary';
 import { directoryMentions } from './directory';
@@ -32,7 +32,10 @@ export async function sentencesOf(
   const { policies = [], deleted = [], locations = [] } = tenant?.snapshot ?? {};
   const live = namedPolicies(text, policies);
   const coded = beside(live, namedPolicies(text, deleted));
-  const fixed = beside(coded, literals(text, { ip: (word) => isIP(word.split('/')[0] ?? '') > 0, user: (word) => /.@./.test(word) }));
+  const fixed = beside(
+    coded,
+    literals(text, { ip: (word) => isIP(word.split('/')[0] ?? '') > 0, user: (word) => /.@./.test(word) }),
+  );
   const times = timeMentions(text, fixed, DateTime.fromMillis(now, { zone }));
   const names = longest([
     ...locationMentions(text, locations),
@@ -45,8 +48,14 @@ export async function sentencesOf(
     // "Head Office" and "Pilot Ring 1" are themselves, though a policy has one of their words.
     (each) =>
       !names.some((name) => {
-        const [isWithin, isCut] = [name.from <= each.from && each.to <= name.to, name.from < each.from || name.to > each.to];
-        return overlap(name, each) && ((isWithin && name.meanings[0]?.kind !== 'group') || (isCut && !name.meanings[0]?.fuzzy));
+        const [isWithin, isCut] = [
+          name.from <= each.from && each.to <= name.to,
+          name.from < each.from || name.to > each.to,
+        ];
+        return (
+          overlap(name, each) &&
+          ((isWithin && name.meanings[0]?.kind !== 'group') || (isCut && !name.meanings[0]?.fuzzy))
+        );
       }),
   );
   const headed = described.filter((each) => each.headed);
@@ -54,18 +63,23 @@ export async function sentencesOf(
   const whole = names.filter(({ from, to, meanings }) => to - from > 1 && !meanings[0]?.fuzzy);
   const layouts = [
     [fixed, headed, whole, times, names, numbers],
-    ...(described.length > headed.length && !coded.length ? [[fixed, described, whole, times, names, numbers]] : []),
+    ...(described.length > headed.length && !coded.length
+      ? [[fixed, described, whole, times, names, numbers]]
+      : []),
   ].map((layers) => layers.reduce(beside));
 
   return layouts.flatMap((mentions) => {
     const spelt = text.tokens.map(({ word }, at) =>
       covers(mentions, at) || COMMON.has(word) || known.has(word) ? undefined : slipFor(word, known),
     );
-    return choices(narrowed(mentions, coded)).map((chosen) => new Sentence(text, chosen, spelt));
+    return choices(narrowed(mentions, coded)).map((chosen) => toSentence(text, chosen, spelt));
   });
 }
 
-function literals({ tokens }: Text, tests: Partial<Record<MentionKind, (word: string) => boolean>>): Mention[] {
+function literals(
+  { tokens }: Text,
+  tests: Partial<Record<MentionKind, (word: string) => boolean>>,
+): Mention[] {
   return tokens.flatMap(({ word }, from) =>
     Object.entries(tests)
       .filter(([, test]) => test(word))
@@ -95,7 +109,10 @@ function choices(mentions: readonly Mention[]): Mention[][] {
     (soFar, { from, to, meanings }) =>
       soFar
         .flatMap((chosen) =>
-          meanings.map((meaning) => [...chosen, { from, to, meanings: [meanings.length > 1 ? { ...meaning, fuzzy: true } : meaning] }]),
+          meanings.map((meaning) => [
+            ...chosen,
+            { from, to, meanings: [meanings.length > 1 ? { ...meaning, fuzzy: true } : meaning] },
+          ]),
         )
         .slice(0, MOST_CHOICES),
     [[]],

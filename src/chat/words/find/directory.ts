@@ -5,7 +5,7 @@ import { isGuid } from '../../../policy/json';
 import type { Candidate } from '../../../runtime/refusal';
 import { stem, stemsOf } from '../tokens';
 import { COMMON, slipFor } from '../vocabulary';
-import { covers, runsOf, type Meaning, type Mention, type Text } from './mention';
+import { covers, overlap, runsOf, type Meaning, type Mention, type Text } from './mention';
 
 const KINDS = ['user', 'group', 'app'] as const;
 type Found = Candidate & { kind: (typeof KINDS)[number] };
@@ -31,7 +31,10 @@ const NICKNAMES: Record<string, string> = {
 };
 
 const BUILT_IN: [stems: string[], meaning: Meaning][] = [
-  ...Object.entries(ROLE_IDS).map(([value, id]): [string[], Meaning] => [stemsOf(value), { kind: 'role', value, id }]),
+  ...Object.entries(ROLE_IDS).map(([value, id]): [string[], Meaning] => [
+    stemsOf(value),
+    { kind: 'role', value, id },
+  ]),
   ...Object.entries(NICKNAMES).map(([name, value]): [string[], Meaning] => [
     stemsOf(name),
     { kind: 'app', value, fuzzy: true },
@@ -56,25 +59,33 @@ export async function directoryMentions(
   const ids = words.filter(isGuid);
   const [mentioned, ...searches] = await Promise.all([
     ids.length ? names.existing('user', ids) : [],
-    ...wanted.flatMap((at) => KINDS.map(async (kind) => ({ at, kind, found: await search(kind, typed(at)) }))),
+    ...wanted.flatMap((at) =>
+      KINDS.map(async (kind) => ({ at, kind, found: await search(kind, typed(at)) })),
+    ),
   ]);
   const retries = [
     ...searches
       .filter(({ at, found }) => found.length >= FULL_PAGE && /^[\p{L}\d]/u.test(words[at + 1] ?? ''))
       .map(({ at, kind }) => [kind, typed(at, at + 1)] as const),
     ...wanted
-      .filter((at) => !known.has(words[at] ?? '') && searches.every((each) => each.at !== at || !each.found.length))
+      .filter(
+        (at) => !known.has(words[at] ?? '') && searches.every((each) => each.at !== at || !each.found.length),
+      )
       .flatMap((at) => (['user', 'group'] as const).map((kind) => [kind, typed(at).slice(0, 2)] as const)),
   ].slice(0, MOST_SECOND_TRIES);
   const more = await Promise.all(retries.map(([kind, part]) => search(kind, part)));
   const found = [
-    ...new Map([...searches.flatMap((each) => each.found), ...more.flat()].map((each) => [each.id, each])).values(),
+    ...new Map(
+      [...searches.flatMap((each) => each.found), ...more.flat()].map((each) => [each.id, each]),
+    ).values(),
   ];
 
   const named = found.flatMap((object): Mention[] => {
     const name = stemsOf(object.name);
     const spelt = said.map((word, at) =>
-      wanted.includes(at) && !known.has(words[at] ?? '') && !name.includes(word) ? (slipFor(word, name) ?? word) : word,
+      wanted.includes(at) && !known.has(words[at] ?? '') && !name.includes(word)
+        ? (slipFor(word, name) ?? word)
+        : word,
     );
     return runsOf(spelt, name).flatMap(({ from, to }) => {
       const isWhole = to - from === name.length;
@@ -85,14 +96,39 @@ export async function directoryMentions(
   });
   return [
     ...named,
+    ...strangers(text, words, known).filter((stranger) => !named.some((each) => overlap(each, stranger))),
     ...BUILT_IN.flatMap(([name, meaning]) =>
-      runsOf(said, name).flatMap((run) => (run.to - run.from === name.length ? { ...run, meanings: [meaning] } : [])),
+      runsOf(said, name).flatMap((run) =>
+        run.to - run.from === name.length ? { ...run, meanings: [meaning] } : [],
+      ),
     ),
     ...mentioned.map(({ id, name, detail }): Mention => {
       const from = words.indexOf(id);
       return { from, to: from + 1, meanings: [{ kind: 'user', value: detail ?? id, id, name }] };
     }),
   ];
+}
+
+/** Words that stand where only a person can. The command then says that nobody has that name. */
+function strangers({ raw, tokens }: Text, words: readonly string[], known: ReadonlySet<string>): Mention[] {
+  const isStrange = (at: number): boolean =>
+    /^\p{L}+$/u.test(words[at] ?? '') &&
+    !COMMON.has(words[at] ?? '') &&
+    !known.has(words[at] ?? '') &&
+    /^\p{Lu}\p{Ll}/u.test(raw.slice(tokens[at]?.start));
+  return [...words.keys()].flatMap((from) => {
+    if (!isStrange(from) || isStrange(from - 1)) return [];
+    let to = from + 1;
+    while (isStrange(to)) to++;
+    const [before, after] = [words.slice(0, from).join(' '), words.slice(to).join(' ')];
+    if (
+      !/^(exclude|let|why is|why can not)$/.test(before) &&
+      !/^(is locked|is blocked|can not)\b/.test(after)
+    )
+      return [];
+    const value = raw.slice(tokens[from]?.start, tokens[to - 1]?.end);
+    return { from, to, meanings: [{ kind: 'user' as const, value, fuzzy: true }] };
+  });
 }
 
 /** Words with a capital come first, then those that no intent knows. */

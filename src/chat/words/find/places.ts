@@ -8,14 +8,19 @@ import { stem, stemsOf, tokenise, wordsOf } from '../tokens';
 import { COMMON, setOf } from '../vocabulary';
 import { runsOf, type Mention, type Text } from './mention';
 
-const NICKNAMES = { GB: ['England', 'Scotland', 'Wales', 'Britain'], NL: ['Holland'], US: ['the States', 'the US'], KR: ['Korea'] };
+const NICKNAMES = {
+  GB: ['England', 'Scotland', 'Wales', 'Britain'],
+  NL: ['Holland'],
+  US: ['the States', 'the US'],
+  KR: ['Korea'],
+};
 
 /** In a message about Entra these are not countries. */
 const NOT_CODES = setOf('CA IT ID AD AI PM AM HR PR QA TV MS BY VM SE RO');
 
 const COUNTRIES = groupBy(
-  [...Object.entries(getNames('en', { select: 'all' })), ...Object.entries(NICKNAMES)].flatMap(([code, names]) =>
-    [sayCountry(code), ...names].map((name) => ({ code, words: wordsOf(tokenise(name)) })),
+  [...Object.entries(getNames('en', { select: 'all' })), ...Object.entries(NICKNAMES)].flatMap(
+    ([code, names]) => [sayCountry(code), ...names].map((name) => ({ code, words: wordsOf(tokenise(name)) })),
   ),
   ({ words }) => words,
 );
@@ -32,15 +37,24 @@ const LONGEST_NAME = 5;
 export function countryMentions({ raw, tokens }: Text): Mention[] {
   return tokens.flatMap(({ word, start, end }, from) => {
     const typed = raw.slice(start, end);
-    const isCode = COUNTRY_CODES.includes(typed) && !NOT_CODES.has(typed) && (typed === 'US' || !COMMON.has(word));
-    return Array.from({ length: Math.min(LONGEST_NAME, tokens.length - from) }, (_, n) => from + n + 1).flatMap((to) => {
+    const isCode =
+      COUNTRY_CODES.includes(typed) && !NOT_CODES.has(typed) && (typed === 'US' || !COMMON.has(word));
+    return Array.from(
+      { length: Math.min(LONGEST_NAME, tokens.length - from) },
+      (_, n) => from + n + 1,
+    ).flatMap((to) => {
       const words = wordsOf(tokens.slice(from, to));
       const named = words === 'us' ? [] : (COUNTRIES.get(words) ?? []).map(({ code }) => code);
       const codes = new Set(isCode && to === from + 1 ? [typed] : named);
       const meanings = [...codes].map((id) => ({ kind: 'country' as const, id, value: sayCountry(id) }));
       if (meanings.length) return { from, to, meanings };
-      const id = /^(in|to|from|visiting)$/.test(tokens[from - 1]?.word ?? '') && /^\p{Lu}/u.test(typed) && CITIES.get(words);
-      return id ? { from, to, meanings: [{ kind: 'country' as const, id, value: sayCountry(id), fuzzy: true }] } : [];
+      const id =
+        /^(in|to|from|visiting)$/.test(tokens[from - 1]?.word ?? '') &&
+        /^\p{Lu}/u.test(typed) &&
+        CITIES.get(words);
+      return id
+        ? { from, to, meanings: [{ kind: 'country' as const, id, value: sayCountry(id), fuzzy: true }] }
+        : [];
     });
   });
 }
@@ -53,10 +67,22 @@ export function locationMentions({ tokens }: Text, locations: readonly Saved<Loc
       const fuzzy = to - from < name.length;
       const words = wordsOf(tokens.slice(from, to));
       // "The office" may be Head Office, but "a new office" and "which countries" are not names.
-      const isTelling = words === 'office' ? /^(the|our)$/.test(said[from - 1] ?? '') : !COMMON.has(words);
+      const isTelling =
+        said[from] === 'offic' && to === from + 1
+          ? words === 'office' && /^(the|our)$/.test(said[from - 1] ?? '')
+          : !COMMON.has(words);
       const isOurs = words === 'countries' && /^(allow|approv|permitt|our)$/.test(said[from - 1] ?? '');
-      if (fuzzy && !isOurs && (!isTelling || /^(countr|location|network|trusted|block|allow|ip)\w*$/.test(words))) return [];
-      return { from, to, meanings: [{ kind: 'place' as const, value: policy.displayName, id, content: policy, fuzzy }] };
+      if (
+        fuzzy &&
+        !isOurs &&
+        (!isTelling || /^(countr|location|network|trusted|block|allow|ip)\w*$/.test(words))
+      )
+        return [];
+      return {
+        from,
+        to,
+        meanings: [{ kind: 'place' as const, value: policy.displayName, id, content: policy, fuzzy }],
+      };
     });
   });
 }

@@ -19,6 +19,7 @@ const ALIKE: Record<string, string[]> = {
   reset: ['password'],
   byod: ['unmanag'],
   portal: ['management'],
+  strict: ['strictly'],
 };
 
 const isCode = (word: string): boolean => /^\p{L}+\d+$/u.test(word);
@@ -35,7 +36,8 @@ export function policyMeaning(saved: SavedPolicy, all: readonly SavedPolicy[], f
 
 export function namedPolicies({ tokens }: Text, policies: readonly SavedPolicy[]): Mention[] {
   const said = tokens.map(({ word }) => stem(word));
-  const isCounted = (at: number): boolean => /^(request|version|backup|ticket|last|past)$/.test(said[at - 1] ?? '');
+  const isCounted = (at: number): boolean =>
+    /^(request|version|backup|ticket|last|past)$/.test(said[at - 1] ?? '');
   return longest(
     policies.flatMap((saved) => {
       const name = stemsOf(saved.policy.displayName);
@@ -88,7 +90,10 @@ export function describedPolicies(
     const rival = kept.find((each) => overlap(each, description));
     if (rival && worth(rival) > worth(span)) continue;
     if (!rival) kept.push(description);
-    (rival ?? description).meanings.push({ ...policyMeaning(saved, policies, !isPart), faint: !span.headed && span.fit < 2 });
+    (rival ?? description).meanings.push({
+      ...policyMeaning(saved, policies, !isPart),
+      faint: !span.headed && span.fit < 2,
+    });
   }
   return kept;
 }
@@ -103,14 +108,17 @@ function describing(
     const [word = '', root = ''] = [words[at], said[at]];
     if (!word || GLUE.has(word) || word === 'policies') return false;
     const alike = Object.hasOwn(ALIKE, root) ? (ALIKE[root] ?? []) : [];
-    return [root, ...alike].some((each) => name.includes(each)) || (!COMMON.has(word) && !!slipFor(root, name));
+    return (
+      [root, ...alike].some((each) => name.includes(each)) || (!COMMON.has(word) && !!slipFor(root, name))
+    );
   };
   const isHead = (at: number): boolean => HEADS.has(words[at] ?? '');
-  const follows = (at: number): boolean => name.some((each, n) => each === said[at] && name[n + 1] === said[at + 1]);
+  const follows = (at: number): boolean =>
+    name.some((each, n) => each === said[at] && name[n + 1] === said[at + 1]);
   const joins = (at: number): boolean =>
     GLUE.has(words[at] ?? '') &&
     ((follows(at - 1) && (follows(at) || inName(at + 1))) ||
- (follows(at) && words[at] === 'for') ||
+      (follows(at) && words[at] === 'for') ||
       (isHead(at - 1) && /^(that|which|about|on)$/.test(words[at] ?? '')));
 
   const runs = [];
@@ -125,7 +133,9 @@ function describing(
     const fit = telling.length + 0.25 * all.filter(inName).length;
     const hasHead = all.some((at) => isHead(at) && (at > from || words[at] !== 'block'));
     // "An MFA policy" is none in particular.
-    const headed = hasHead && !/^(an?|any|no|every|new|another|which)$/.test(words[from - 1] ?? '');
+    const isDefinite = hasHead && !/^(an?|any|no|every|new|another|which)$/.test(words[from - 1] ?? '');
+    // What stands between "exclude … from" and the length can only be a policy.
+    const headed = isDefinite || (words[0] === 'exclude' && words[from - 1] === 'from' && words[to] === '');
     const core = all.filter((at) => !isHead(at) || name.includes(said[at] ?? '')).map((at) => said[at]);
     const isPart = ` ${name.join(' ')} `.includes(` ${core.join(' ')} `) && (headed || core.length > 1);
     const isEnough = headed || telling.length > 1 || telling.some((at) => !COMMON.has(words[at] ?? ''));

@@ -17,6 +17,8 @@ export interface Intent {
   also?: string;
   /** Its cues are also in messages that ask for something narrower, which then comes first. */
   broad?: boolean;
+  /** What follows its cue is somebody's own text, which may well be a question. */
+  quotes?: boolean;
   /** It only opens a form. */
   form?: boolean;
   /** Undefined if the sentence lacks something that the command needs. */

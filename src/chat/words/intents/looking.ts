@@ -8,24 +8,28 @@ import { COMMON } from '../vocabulary';
 import type { Arguments, Intent } from './intent';
 import { about, days, person, PLATFORMS } from './terms';
 
-const SHOW = '(list|show|see|view|display|give|get|pull up|bring up|open|read|look at|fetch|print)';
+const SHOW =
+  '(list|show|see|view|display|give|get(?! (mfa|the POLICY \\w+|POLICY \\w+))|pull up|bring up|open|read|look at|fetch|print)';
 const ASK = `(${SHOW}|what|which|any|anything|how many|all|everything)`;
 const POLICIES = '(policies|rules|cas)';
 const STATES = {
   'report-only': 'reportonly|reporting|(in|being) (test|testing|tested)|not (yet )?enforc\\w+( yet)?',
   off: '(?<!sign )off(?! the)|disabled|inactive|deactivated|not (enabled|active|on|live|running)',
-  on: 'enabled|active|enforced|enforcing|live|running|in force|(turned|switched) on|on(?=$| policies| ,| right| now| at the| currently)',
+  on: 'enabled|doing something|biting|in effect|active|enforced|enforcing|live|running|in force|(turned|switched) on|on(?=$| policies| ,| right| now| at the| currently)',
 };
 const STATE = `(${Object.values(STATES).join('|')})`;
 const USES =
   '(protect\\w*|cover\\w*|appl(y|ies|ied|ying)|target\\w*|uses?|used|using|mention\\w*|names?|referenc\\w*|touch\\w*|affect\\w*|includ\\w*|exclud\\w*|guard\\w*|involv\\w*|assigned|scoped)';
 const STOPPED =
   '(locked|lockout|blocked|blocking|blocks|stopped|stopping|denied|rejected|refused|bounced|kicked|stuck|failing|failed|fails|failures?|errors?|trouble|problems?|issues?|struggling|broken|looping|loop|complain\\w*|wrong|aadsts\\w*)';
-const GETS_IN = '(signin|get (in|into|on|onto|to|there|through|past)|access|open|reach|use|connect|work|authenticate)';
-const SELF = 'am i|i am|i can not|can not i|(would|will|can|could|do) i (be|get|signin|access)|if i (signin|open|use)|(to|for|cover|covers|affect|affects|blocking|stopping) me|my (signin|account)';
+const GETS_IN =
+  '(signin|get (in|into|on|onto|to|there|through|past)|access|open|reach|use|connect|work|authenticate)';
+const SELF =
+  'am i|i am|i can not|can not i|(would|will|can|could|do) i (be|get|signin|access)|if i (signin|open|use)|(to|for|cover|covers|affect|affects|blocking|stopping) me|my (signin|account)';
 const REQUEST = '(request|requests|change|approval|ticket|number)';
 const EXCLUSIONS = '(exclusions?|exemptions?|exceptions?|bypass|bypasses|waivers?|trips?|travel)';
-const HOW = 'how (do|does|can|would|should|could) (i|we|you|one)|how to|syntax|usage|help (with|on|for|me with)|examples? (of|for)|what (options|flags|arguments)|command|how (does|do) ~ work|what do i type|is there a way to|can a policy be|teach me';
+const HOW =
+  'how (do|does|can|would|should|could) (i|we|you|one)|how to|syntax|usage|help (with|on|for|me with)|examples? (of|for)|what (options|flags|arguments)|command|how (does|do) ~ work|how ~ works|what do i type|is there a way to|can a policy be|teach me';
 
 /** Jobs by what people call them. A command's own name comes first. */
 const TOPICS = {
@@ -46,7 +50,9 @@ const TOPICS = {
 
 /** A word beside "policies" that is in some of their names, as in "the MFA policies". */
 function topic(slots: Slots): string | undefined {
-  const parts = slots.sentence.parts.filter((each) => !each.meaning && each.word.length > 2 && !slots.used.has(each));
+  const parts = slots.sentence.parts.filter(
+    (each) => !each.meaning && each.word.length > 2 && !slots.used.has(each),
+  );
   const part = parts.find(
     ({ word }) =>
       (!COMMON.has(word) || /^(mfa|guests?|admins?|devices?)$/.test(word)) &&
@@ -67,8 +73,10 @@ function scenario(slots: Slots): Arguments {
       ),
     );
   const [userRisk, signInRisk] = [risk('user'), risk('signin')];
-  const level = userRisk ?? signInRisk ? undefined : slots.pick({ high: 'high risk|risky', medium: 'medium risk' });
-  const whose = level && (slots.says('signin') ? 'sign-in-risk' : slots.either(['user-risk', 'sign-in-risk']));
+  const level =
+    (userRisk ?? signInRisk) ? undefined : slots.pick({ high: 'high risk|risky', medium: 'medium risk' });
+  const whose =
+    level && (slots.says('signin') ? 'sign-in-risk' : slots.either(['user-risk', 'sign-in-risk']));
   const place = slots.sentence.find('(from|at|in) (the |our )?PLACE') && slots.thing('place')?.content;
   const [range] = (place && (valueAt(place, 'ipRanges') as { cidrAddress?: string }[] | undefined)) ?? [];
   return {
@@ -82,14 +90,21 @@ function scenario(slots: Slots): Arguments {
       joined: 'joined',
       registered: 'registered',
     }),
-    client: slots.pick({ eas: 'activesync|eas', legacy: 'legacy|imap|pop3?|smtp|basic auth', browser: 'browser|chrome|safari|edge|firefox', app: '(mobile|desktop) (app|client)' }),
+    client: slots.pick({
+      eas: 'activesync|eas',
+      legacy: 'legacy|imap|pop3?|smtp|basic auth',
+      browser: 'browser|chrome|safari|edge|firefox',
+      app: '(mobile|desktop) (app|client)',
+    }),
     country: slots.one('country') ?? (place ? listAt(place, 'countriesAndRegions')[0] : undefined),
     ip: slots.one('ip') ?? asText(range?.cidrAddress ?? '').split('/')[0],
     'user-risk': userRisk,
     'sign-in-risk': signInRisk,
     ...(whose && { [whose]: level }),
     flow: slots.pick({ deviceCodeFlow: 'device code' }),
-    request: slots.sentence.raw.includes('#') ? slots.one('number') : slots.within(`${REQUEST} NUMBER|(once|after|if|with) NUMBER`, 'number'),
+    request: slots.sentence.raw.includes('#')
+      ? slots.one('number')
+      : slots.within(`${REQUEST} NUMBER|(once|after|if|with) NUMBER`, 'number'),
   };
 }
 
@@ -98,11 +113,20 @@ function period(slots: Slots): Arguments {
   const { options = {} } = slots.known.commands.find(({ name }) => name === 'audit') ?? {};
   const changes = 'changes' in options && slots.says('changes|changed');
   if (!('since' in options) || slots.sentence.find('PAST|LENGTH')) return { changes, days: days(slots) };
-  const [since, during, until] = (['since', 'time', 'until'] as const).map((kind) => slots.thing(kind)?.behind);
-  const [from, to] = [(since ?? during)?.from, (until ?? (during && during.to > during.from ? during : undefined))?.to];
+  const [since, during, until] = (['since', 'time', 'until'] as const).map(
+    (kind) => slots.thing(kind)?.behind,
+  );
+  const [from, to] = [
+    (since ?? during)?.from,
+    (until ?? (during && during.to > during.from ? during : undefined))?.to,
+  ];
   // The command includes the day that it is given.
   const last = to && (to.hour || to.minute ? to : to.minus({ days: 1 }));
-  return { changes, since: from && writeTime(from), until: last && to < slots.known.now ? writeTime(last) : undefined };
+  return {
+    changes,
+    since: from && writeTime(from),
+    until: last && to < slots.known.now ? writeTime(last) : undefined,
+  };
 }
 
 export const LOOKING: Intent[] = [
@@ -122,7 +146,12 @@ export const LOOKING: Intent[] = [
     ],
     maybe: [`${POLICIES}|policy|GROUP|APP|overview|inventory|ca|${STATES['report-only']}|disabled|enabled`],
     unless: 'POLICY',
-    fill: (s) => ({ state: s.pick(STATES), group: s.all('group'), app: s.all('app'), subject: s.sentence.find(`${POLICIES}|policy|anything|for`) && topic(s) }),
+    fill: (s) => ({
+      state: s.pick(STATES),
+      group: s.all('group'),
+      app: s.all('app'),
+      subject: s.sentence.find(`${POLICIES}|policy|anything|for`) && topic(s),
+    }),
   },
   {
     command: 'show',
@@ -162,8 +191,14 @@ export const LOOKING: Intent[] = [
       'POLICY|PLACE & (changes|edits) (to|on|of|in|made)',
       '(show|see|view|what) ~ version NUMBER & POLICY|PLACE',
     ],
-    maybe: ['POLICY|PLACE & who|when|was|did|before|previous|earlier|old|version|different|happen\\w*|changed?|deleted|recently|lately'],
-    fill: (s) => (s.all('country'), s.all('group'), about(s.one('policy') ?? s.one('place'), { version: s.within('version NUMBER', 'number') })),
+    maybe: [
+      'POLICY|PLACE & who|when|was|did|before|previous|earlier|old|version|different|happen\\w*|changed?|deleted|recently|lately',
+    ],
+    fill: (s) => (
+      s.all('country'),
+      s.all('group'),
+      about(s.one('policy') ?? s.one('place'), { version: s.within('version NUMBER', 'number') })
+    ),
   },
   {
     command: 'audit',
@@ -173,11 +208,19 @@ export const LOOKING: Intent[] = [
       'who (has )?(approved|rejected|asked|requested|signed off|authori[sz]ed|did|changed|made|touched|been)',
       '(what|anything|which ~ policies|anyone) ~ (changed|modified|edited)|(recent|latest|all|any|the|of) changes|changes (made|by)|what changes',
       'changes|change|happened|did we|we did|was done|approved|approvals|audit|log & TIME|SINCE|PAST|recently|lately',
-      '(what|everything|anything) ~ USER ~ (do|did|done|change|changed|changing|requested|approved|approve|been up to|touch|touched)(?! need)|USER \'s (changes|actions|activity|edits)',
+      "(what|everything|anything) ~ USER ~ (do|did|done|change|changed|changing|requested|approved|approve|been up to|touch|touched)(?! need)|USER 's (changes|actions|activity|edits)",
     ],
-    maybe: ['changes|changed|audit|log|logs|history|happened|auditors?|records?|paper trail|evidence|who did|been up to|recently|lately', '(what|anything|who) & SINCE|PAST'],
+    maybe: [
+      'changes|changed|audit|log|logs|history|happened|auditors?|records?|paper trail|evidence|who did|been up to|recently|lately',
+      '(what|anything|who) & SINCE|PAST',
+    ],
     unless: `what does|what (would|will)|${STOPPED} ~ signin`,
-    fill: (s) => ({ subject: s.one('policy') ?? s.one('place'), user: person(s, '(did|have) i|my changes'), ...period(s), csv: s.says('csv|spreadsheet|excel|file|download|export') }),
+    fill: (s) => ({
+      subject: s.one('policy') ?? s.one('place'),
+      user: person(s, '(did|have) i|my changes'),
+      ...period(s),
+      csv: s.says('csv|spreadsheet|excel|file|download|export'),
+    }),
   },
   {
     command: 'why',
@@ -190,8 +233,8 @@ export const LOOKING: Intent[] = [
       'ID',
       `(someone|user|people|colleague|employee) ~ (locked out|can not ${GETS_IN}|is blocked|getting blocked)`,
     ],
-    maybe: ['USER', `locked out|can not ${GETS_IN}`],
-    unless: '(would|will) (the )?USER|what if|if USER',
+    maybe: ['USER', `locked out|can not ~ ${GETS_IN}`],
+    unless: '(would|will) (the )?USER|^would|what if|if USER',
     fill: (s) => ({ subject: s.one('id') ?? person(s, SELF), days: days(s), app: s.one('app') }),
   },
   {
@@ -200,6 +243,7 @@ export const LOOKING: Intent[] = [
     when: [
       `USER|${SELF} & what if|whatif|what (happens|would happen)|simulat\\w+|test|pretend|suppose|imagine|evaluate|hypothetical\\w*|dry run|scenario`,
       `(would|will|can|could|does|do|is|if|whether) (the |a )?(USER|i) ~ (${GETS_IN}|opens|able|allowed|prompted|challenged|asked|need|needs|hit|pass|get mfa|be blocked|get blocked|be let|be stopped)`,
+      '(would|will) & USER & succeed|work|pass|allowed|ok|okay|blocked|happen|fail',
       `(which|what) ~ (${POLICIES}|policy|applies) & ${USES}|hit|hits|subject|under|for & USER|${SELF}`,
       `${POLICIES} (for|on|covering|affecting) USER`,
     ],
@@ -207,7 +251,11 @@ export const LOOKING: Intent[] = [
     unless: '(USER|why) can not|can not USER',
     fill: (s) => {
       const subject = person(s, SELF);
-      return subject ? { subject, ...scenario(s) } : s.sentence.find('POLICY|can i') ? undefined : scenario(s);
+      return subject
+        ? { subject, ...scenario(s) }
+        : s.sentence.find('POLICY|can i')
+          ? undefined
+          : scenario(s);
     },
   },
   {
@@ -234,7 +282,9 @@ export const LOOKING: Intent[] = [
       'how (secure|safe|good|healthy|bad) (are|is) (we|our|the tenant)|how are we doing|are we (secure|safe|ok|compliant|protected|missing)|what (should|could|can|do) (we|i) ~ (fix|improve|tighten)|what are we missing|run ~ checks?',
       `(${POLICIES}|tenant|config\\w*) ~ (ok|okay|healthy|any good|sane|sound)|(break glass|emergency|USER accounts) ~ (excluded|covered|safe|protected)`,
     ],
-    maybe: ['checks?|review|config\\w*|tenant|score|standards?|microsoft|cis|advice|suggest\\w*|assessment|harden\\w*|clean up|tidy|unused|secure|security|wrong|problems|issues|improve|fix|risks|worry|worried|break glass|healthy?|setup'],
+    maybe: [
+      'checks?|review|config\\w*|tenant|score|standards?|microsoft|cis|advice|suggest\\w*|assessment|harden\\w*|clean up|tidy|unused|secure|security|wrong|problems|issues|improve|fix|risks|worry|worried|break glass|healthy?|setup',
+    ],
     fill: (s) => ({ all: s.says('pass(ed|ing)?') }),
   },
   {
@@ -255,10 +305,12 @@ export const LOOKING: Intent[] = [
     when: [
       'requests|pending|outstanding|awaiting|queue|backlog|inbox|in flight|approvals$|my approvals?',
       'waiting ~ (me|my|approval|approver|review|decision|sign off|us)|(anything|what is|something) waiting',
-      '(anything|what|something|stuff|much) ~ (approve|sign off|review|approval|approving|my attention|my plate)',
+      '(anything|what|something|stuff|much) ~ (approve|sign off|review|approval|approving|my attention|my plate|i need to (look|do|action|decide)|for me)',
       'my (last |latest )?(request|change)|(is|was|has) ~ (request|approved)',
     ],
-    maybe: ['request|approved?|approval|approvals|reject|waiting|scheduled|cancel|withdraw|undo|to do|for me|on me|sign off|to review|open'],
+    maybe: [
+      'request|approved?|approval|approvals|reject|waiting|scheduled|cancel|withdraw|undo|to do|for me|on me|sign off|to review|open',
+    ],
     unless: `${REQUEST} NUMBER`,
   },
   {
@@ -269,7 +321,7 @@ export const LOOKING: Intent[] = [
       '(who|anyone|which|people|is USER) ~ (temporarily|travell?ing|abroad|on a trip|overseas|bypassing|excluded|exempt|exempted)',
       `(end|extend|prolong|stop|cancel|revoke|close|finish|shorten|renew|remove|kill|lift) ~ ${EXCLUSIONS}`,
       `${EXCLUSIONS} ~ (run out|runs out|expir\\w+|ends?|ending|left|in force|in place|still|active)|how long ~ (excluded|exempt|${EXCLUSIONS})`,
-      'USER ~ (back early|is back|came back|got back|is home|returned|is staying|staying longer|not going|more time|more days)',
+      'USER ~ (back early|is back|came back|got back|is home|returned|is staying|staying longer|not going|more time|more days|back under|back in|does not need|no longer needs)',
     ],
     maybe: [`${EXCLUSIONS}|excluded|exempt|expir\\w+|temporar\\w+|travell\\w+|abroad|extend|bypass\\w+`],
     // The list is of everybody's.
@@ -297,32 +349,61 @@ export const LOOKING: Intent[] = [
   {
     command: 'templates',
     title: 'Browse templates',
-    when: ['templates|gallery|presets?|blueprints?|starters?|(a|any) template|off the shelf|ready made|prebuilt|pre built|out of the box', `(what|which) ~ can (i|we|you) (create|make|build|deploy)`],
+    when: [
+      'templates|gallery|presets?|blueprints?|starters?|(a|any) template|off the shelf|ready made|prebuilt|pre built|out of the box',
+      `(what|which) ~ (can|could) (i|we|you) (create|make|build|deploy)`,
+    ],
     maybe: ['template|(new|create|add|make|build) ~ policy'],
-    fill: (s) => ({ subject: s.pick({ phishing: 'phishing', legacy: 'legacy', guest: 'guests?', admin: 'admins?', risk: 'risky?', device: 'devices?', session: 'sessions?', countries: 'countries|country', mfa: 'mfa' }) }),
+    fill: (s) => ({
+      subject: s.pick({
+        phishing: 'phishing',
+        legacy: 'legacy',
+        guest: 'guests?',
+        admin: 'admins?',
+        risk: 'risky?',
+        device: 'devices?',
+        session: 'sessions?',
+        countries: 'countries|country',
+        mfa: 'mfa',
+      }),
+    }),
   },
   {
     command: 'backups',
     title: 'List backups',
-    when: ['backups', '(when|what|which|have|is|was|did|last|latest|recent|any) ~ backup(?! NUMBER)', 'backed up'],
+    when: [
+      'backups',
+      '(when|what|which|have|is|was|did|last|latest|recent|any) ~ backup(?! NUMBER)',
+      'backed up',
+    ],
     maybe: ['backup'],
   },
   {
     command: 'export',
     title: 'Export',
     when: [
-      'export|download|dump',
+      'export|download|dump|(send|email|give) me ~ (copy|file)',
       `(${POLICIES}|everything|config\\w*) & csv|spreadsheet|excel|markdown|json|file|document|documentation`,
       'POLICY & (as|in|to) (a )?(csv|spreadsheet|markdown|file|json file)',
     ],
     maybe: ['csv|spreadsheet|excel|markdown|json|documentation|document|auditors?'],
     unless: 'audit (trail|logs?)',
-    fill: (s) => ({ subject: s.one('policy'), format: s.pick({ csv: 'csv|spreadsheet|excel', json: 'json', markdown: 'markdown|md|document|documentation|readable|write|auditors?' }) }),
+    fill: (s) => ({
+      subject: s.one('policy'),
+      format: s.pick({
+        csv: 'csv|spreadsheet|excel',
+        json: 'json',
+        markdown: 'markdown|md|document|documentation|readable|write|auditors?',
+      }),
+    }),
   },
   {
     command: 'refresh',
     title: 'Read Entra again',
-    when: ['refresh|reload|resync|sync|re read|reread|re fetch|refetch|out of date|outdated|stale|(pull|fetch|get|grab) ~ (latest|fresh)'],
+    when: [
+      'refresh|reload|resync|sync|re read|reread|re fetch|refetch|out of date|outdated|stale|(pull|fetch|get|grab) ~ (latest|fresh)',
+    ],
+    maybe: ['not (see|seeing|showing|show)|cache|cached|just (changed|edited|made)|up to date'],
   },
   {
     command: 'doctor',
@@ -331,14 +412,16 @@ export const LOOKING: Intent[] = [
       '(bot|you|your|yourself|portcullis) ~ (set up|setup|configured|working|healthy|health|broken|permissions?|connected|connection|alive|consent|credentials?|secret|installed)',
       'diagnostics?|self (test|check|diagnos\\w+)|graph (permissions?|connection|access)|doctor|(wrong with|check|diagnose|test) (the bot|you|yourself|portcullis)|are you (ok|okay|up)',
     ],
-    maybe: ['bot|permissions|healthy?|setup|set up|connect\\w*|working|configured|your|graph|cards|installed|responding|can you (reach|talk|read|write)'],
+    maybe: [
+      'bot|permissions|healthy?|setup|set up|connect\\w*|working|configured|your|graph|cards|installed|responding|can you (reach|talk|read|write)',
+    ],
     unless: 'you (please )?set up|USER|COUNTRY',
   },
   {
     command: 'whoami',
     title: 'Show my roles',
     when: [
-      'who am i|my (roles?|permissions|rights|access level|privileges)|what (roles?|permissions|rights|access|level) ~ i|what am i',
+      'who am i|my (roles?|permissions|rights|access level|privileges)|what (roles?|permissions|rights|access|level) ~ i|what am i|what can my account',
       'am i (an? |the )?(approver|requester|reader|helpdesk|admin|GROUP|USER)|(am i (allowed|able|permitted|authori[sz]ed) to|can i|can not i|i can not|do i have (the )?(rights?|permissions?|access) to) (approve|request|make changes|do)(?! NUMBER)',
     ],
     maybe: ['roles?|permissions|am i|can i|i can|my access|about me|who can'],
@@ -349,10 +432,18 @@ export const LOOKING: Intent[] = [
     title: 'Show how',
     when: [HOW, '(what does|explain) (the )?[a-z]+( do| mean)?$'],
     fill: (s) => {
-      const names = s.known.commands.filter(({ name, help }) => help && name !== 'help').map(({ name }) => name);
+      const names = s.known.commands
+        .filter(({ name, help }) => help && name !== 'help')
+        .map(({ name }) => name);
       const nameOf = (word: string): string | undefined =>
-        names.find((name) => name === word) ?? names.find((name) => /ing$/.test(word) && stem(name) === stem(word));
-      const own = s.sentence.parts.find(({ word }) => nameOf(word) && !/^(show|requests?)$/.test(word) && !(word === 'location' && s.says(TOPICS['location-create'])));
+        names.find((name) => name === word) ??
+        names.find((name) => /ing$/.test(word) && stem(name) === stem(word));
+      const own = s.sentence.parts.find(
+        ({ word }) =>
+          nameOf(word) &&
+          !/^(show|requests?)$/.test(word) &&
+          !(word === 'location' && s.says(TOPICS['location-create'])),
+      );
       s.things('policy');
       s.things('user');
       return about(own ? nameOf(s.take([own])[0]?.word ?? '') : s.pick(TOPICS));
@@ -367,5 +458,11 @@ export const LOOKING: Intent[] = [
     ],
     maybe: [`help|${HOW}`],
   },
-  { command: 'welcome', title: 'First steps', when: ['^(hi|hello|hey|hiya|howdy|yo|start|(good )?(morning|afternoon|evening))( there| bot| all| portcullis| APP)?$'] },
+  {
+    command: 'welcome',
+    title: 'First steps',
+    when: [
+      '^(hi|hello|hey|hiya|howdy|yo|start|(good )?(morning|afternoon|evening))( there| bot| all| portcullis| APP)?$',
+    ],
+  },
 ];

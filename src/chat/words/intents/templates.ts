@@ -12,16 +12,31 @@ const ALIKE: Record<string, string> = {
   'basic|imap|pop|pop3|smtp|protocols': 'legacy auth',
   'external|externals|b2b|partners|vendors': 'guests',
   'fido|fido2|passkey|passkeys|phish': 'phishing resistant',
-  'privileged': 'admins',
-  'reset': 'change',
+  privileged: 'admins',
+  reset: 'change',
   'mobile|mobiles|mam|phone': 'mobile phones',
   'geo|geoblock|country': 'countries',
-  'unsupported': 'unknown',
+  unsupported: 'unknown',
   'registration|registering|enrol|enrolment': 'register registration',
   'intune|corporate': 'managed',
   'laptop|laptops': 'device',
 };
-const SMALL = new Set(['a', 'for', 'to', 'or', 'the', 'on', 'at', 'from', 'let', 'requir', 'chosen', 'every', 'is', 'are']);
+const SMALL = new Set([
+  'a',
+  'for',
+  'to',
+  'or',
+  'the',
+  'on',
+  'at',
+  'from',
+  'let',
+  'requir',
+  'chosen',
+  'every',
+  'is',
+  'are',
+]);
 const NEAR = 0.12;
 
 /** The ids of those whose id and title share most with the message, by how rare the shared words are. */
@@ -29,14 +44,21 @@ export function bestFits(slots: Slots, all: readonly { id: string; title: string
   const { parts } = slots.sentence;
   const saidBy = parts.map((part) => {
     const typed = slots.sentence.quote([part]);
-    const own = { country: 'countries', place: 'networks', app: /azure|office|portal/i.test(typed) ? typed : 'app' };
+    const own = {
+      country: 'countries',
+      place: 'networks',
+      app: /azure|office|portal/i.test(typed) ? typed : 'app',
+    };
     const kind = part.meaning?.kind ?? '';
     const alike = Object.entries(ALIKE).find(([words]) => words.split('|').includes(part.word))?.[1];
     if (kind in own) return stemsOf(own[kind as keyof typeof own]);
     return kind === 'policy' ? stemsOf(typed) : [stem(part.word), ...stemsOf(alike ?? '')];
   });
   const said = new Set(saidBy.flat());
-  const bags = all.map(({ id, title }) => ({ id, words: new Set(stemsOf(`${id} ${title}`).filter((word) => !SMALL.has(word))) }));
+  const bags = all.map(({ id, title }) => ({
+    id,
+    words: new Set(stemsOf(`${id} ${title}`).filter((word) => !SMALL.has(word))),
+  }));
   const weigh = (words: Iterable<string>): number =>
     [...words].reduce((sum, word) => {
       const among = bags.filter((bag) => bag.words.has(word)).length;
@@ -51,19 +73,40 @@ export function bestFits(slots: Slots, all: readonly { id: string; title: string
     .sort((a, b) => b.fit - a.fit);
   const [best] = ranked;
   if (!best || best.fit < 0.25) return [];
-  slots.take(parts.filter(({ meaning }, at) => (!meaning || meaning.kind === 'policy') && saidBy[at]?.some((word) => best.words.has(word))));
-  return ranked.filter(({ fit }) => fit > best.fit - NEAR).map(({ id }) => id).slice(0, 3);
+  slots.take(
+    parts.filter(
+      ({ meaning }, at) =>
+        (!meaning || meaning.kind === 'policy') && saidBy[at]?.some((word) => best.words.has(word)),
+    ),
+  );
+  return ranked
+    .filter(({ fit }) => fit > best.fit - NEAR)
+    .map(({ id }) => id)
+    .slice(0, 3);
 }
 
 function whom(slots: Slots): Arguments {
   const except = slots.says('(except|but not|apart from|other than|excluding)( for)?( the)? (GROUP|USER)');
-  const spared = except ? { 'exclude-group': slots.within('(except|not|from|than|excluding)( for)?( the)? GROUP', 'group'), 'exclude-user': slots.within('(except|not|from|than|excluding)( for)? USER', 'user') } : {};
-  return { 'include-user': slots.all('user'), 'include-group': slots.all('group'), 'include-role': slots.all('role'), ...spared };
+  const spared = except
+    ? {
+        'exclude-group': slots.within('(except|not|from|than|excluding)( for)?( the)? GROUP', 'group'),
+        'exclude-user': slots.within('(except|not|from|than|excluding)( for)? USER', 'user'),
+      }
+    : {};
+  return {
+    'include-user': slots.all('user'),
+    'include-group': slots.all('group'),
+    'include-role': slots.all('role'),
+    ...spared,
+  };
 }
 
-const NEW = '(create|make|new|add|build|draft|write|set up|setup|spin up|deploy|need|want|start|put in|roll out|implement|introduce)';
-const DEMAND = '(put|lock down|kill|turn off|disable|have to|require|force|enforce|mandate|block|stop|ban|deny|prevent|disallow|limit|protect|must|should|only allow)';
-const ALSO = 'for|from|of|that|which|on|using|use|access|accessing|new|all|require|requires|requiring|template|something|signin|people|users';
+const NEW =
+  '(create|make|new|add|build|draft|write|set up|setup|spin up|deploy|need|want|start|put in|roll out|implement|introduce)';
+const DEMAND =
+  '(get|put|lock down|kill|turn off|disable|have to|require|force|enforce|mandate|block|stop|ban|deny|prevent|disallow|limit|protect|must|should|only allow)';
+const ALSO =
+  'for|from|of|that|which|on|using|use|access|accessing|new|all|require|requires|requiring|template|something|signin|people|users';
 
 export const CREATING: Intent[] = [
   {
@@ -71,12 +114,18 @@ export const CREATING: Intent[] = [
     title: 'Draft the block',
     when: [
       '(block|ban|bar|stop|prevent|deny|cut off|(policy|rule) (that )?(blocks|blocking|stops)) ~ (USER|GROUP|ROLE|guests) ~ APP|(block|deny|ban) ~ APP for ~ (USER|GROUP|guests)',
+      '(revoke|remove|cut|take away) (USER|GROUP) ~ access ~ APP|nobody (in|from) GROUP should ~ APP',
       '(keep|lock|shut|kick) (the )?(USER|GROUP|guests) ~ (out of|away from|off) ~ APP',
       '(USER|GROUP) ~ (should|must) not (be able to |be allowed to |be allowed |have )?(use|access|open|reach|signin|get|in|into) ~ APP',
     ],
     unless: 'POLICY|COUNTRY|stop \\w+ing|being|getting|mfa',
     also: ALSO,
-    fill: (s) => ({ subject: 'block-app', ...whom(s), 'include-guests': s.says('guests') && 'all', 'include-app': s.all('app') }),
+    fill: (s) => ({
+      subject: 'block-app',
+      ...whom(s),
+      'include-guests': s.says('guests') && 'all',
+      'include-app': s.all('app'),
+    }),
   },
   {
     command: 'create',
@@ -87,7 +136,8 @@ export const CREATING: Intent[] = [
       '(block|stop|ban|deny|bar|prevent|geoblock|cut off) ~ (COUNTRY|PLACE)',
     ],
     maybe: ['^(mfa|compliant devices?) (for|on) \\S+', '(protect|secure|lock down) ~ APP'],
-    unless: '(on|in|to|from|of|make|change|set|like|enable|enforce|use|off|disable|kill|put) (the )?POLICY|^POLICY|location|policies|finding|(add|allow) ~ COUNTRY',
+    unless:
+      '(on|in|to|from|of|make|change|set|like|enable|enforce|use|off|disable|kill|put) (the )?POLICY|^POLICY|location|policies|finding|(add|allow) ~ COUNTRY',
     also: ALSO,
     fill: (s) => {
       const name = s.after('called|named|(name|call) it', /^(,|for|that|which)$/);
@@ -97,7 +147,14 @@ export const CREATING: Intent[] = [
       if (needs.includes('location')) s.guess(s.all('country'));
       const isOwnApp = /azure|portal|legacy/.test(subject ?? '');
       if (isOwnApp) s.all('app');
-      return about(subject, { name, ...whom(s), 'include-app': s.all('app'), [s.says('outside( of)?') ? 'exclude-location' : 'include-location']: needs.includes('location') ? s.all('place') : [] });
+      return about(subject, {
+        name,
+        ...whom(s),
+        'include-app': s.all('app'),
+        [s.says('outside( of)?') ? 'exclude-location' : 'include-location']: needs.includes('location')
+          ? s.all('place')
+          : [],
+      });
     },
   },
   {

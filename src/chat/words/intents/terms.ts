@@ -15,9 +15,13 @@ export function termsOf(slots: Slots, { options = {} }: Command, filled: Argumen
   const takes = (option: string): boolean => option in options && !(option in filled);
   if (takes('reason')) terms.reason = slots.after('because|reason( is)?|due to|justification');
   if (takes('confirm-within') && !('for' in options)) {
-    const asked = slots.says(`${ROLLBACK} ~ (LENGTH|DELAY)|LENGTH ${ROLLBACK}|(LENGTH|DELAY) ~ (confirm\\w*|keep)`);
+    const asked = slots.says(
+      `${ROLLBACK} ~ (LENGTH|DELAY)|LENGTH ${ROLLBACK}|(LENGTH|DELAY) ~ (confirm\\w*|keep)`,
+    );
     // A change "for an hour" is one that rolls back then.
-    terms['confirm-within'] = asked ? (slots.one('delay') ?? slots.one('length')) : slots.guess(slots.one('length'));
+    terms['confirm-within'] = asked
+      ? (slots.one('delay') ?? slots.one('length'))
+      : slots.guess(slots.one('length'));
     if (asked) slots.says('(unless|if) ~ (confirm\\w*|keeps?|kept)( it)?');
   }
   if (takes('at')) {
@@ -31,9 +35,11 @@ export function termsOf(slots: Slots, { options = {} }: Command, filled: Argumen
 
 /** The start and the end of an exclusion or a trip. "Next week" is both. */
 export function span(slots: Slots): Arguments {
-  const [length, until, start] = [slots.one('length'), slots.one('until'), slots.thing('time')?.ahead];
+  const [length, start] = [slots.one('length'), slots.thing('time')?.ahead];
+  const until = length ? undefined : slots.one('until');
   const end = start && !length && !until && start.to > start.from ? slots.guess(writeTime(start.to)) : until;
-  const isLater = start && (start.from > slots.known.now || (start.to <= slots.known.now && !!(length ?? end)));
+  const isLater =
+    start && (start.from > slots.known.now || (start.to <= slots.known.now && !!(length ?? end)));
   if (start && !length && !end && start.from.hasSame(slots.known.now, 'day'))
     return { until: slots.guess(writeTime(start.from.plus({ days: 1 }).startOf('day'))), at: undefined };
   return { at: isLater ? writeTime(start.from) : undefined, for: length, until: length ? undefined : end };
