@@ -26,6 +26,7 @@ const VIEWS = [
 const LIMITS = {
   ...Object.fromEntries(VIEWS.map(([text, , limit]) => [text, limit])),
   'audit --csv': LINEAR,
+  'audit --verify': LINEAR,
 };
 
 /** Adds to a store whose mirror is loaded. Each policy's last version is its present content. */
@@ -50,8 +51,9 @@ async function fill(url, scale) {
       await mirror.put({ ...entry, version: each });
     }
     const held = entries.map(({ id }) => ({ policyId: id, version: each }));
+    const locations = entries.length - policies.length;
     for (let n = 0; n < 90 * scale; n++)
-      await backups.add({ takenAt: now, by: actor, incomplete: false }, held);
+      await backups.add({ takenAt: now, by: actor, incomplete: false, locations }, held);
   });
   await store.close();
 }
@@ -79,6 +81,7 @@ async function storeJobs(scale) {
   const { rss } = await bot.usage();
   figures['audit --csv'] = await ask('audit --csv', new RegExp(`${10 * scale},000 audit rows`));
   const { peak } = await bot.usage();
+  figures['audit --verify'] = await ask('audit --verify', /chain is unbroken/);
   figures.backup = await ask('backup', /holds 195 policies/);
   await bot.stop();
   await sandbox.close();

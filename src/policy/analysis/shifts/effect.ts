@@ -2,6 +2,7 @@
 import { count, listOf } from '../../../runtime/text/wording';
 import { filterOf, mapOf, type Work } from '../../../runtime/work';
 import { WORKLOADS } from '../../coverage';
+import { mayBeOn } from '../../evaluate/demands';
 import { listAt, valueAt } from '../../json';
 import type { Policy } from '../../policy';
 import { comparing, leadingIn } from '../compare';
@@ -18,6 +19,11 @@ type Affected = PeopleClass & { signIns: Node };
 
 const isForWorkloads = (policy: Policy): boolean => valueAt(policy, WORKLOADS) !== undefined;
 
+/** Whether these sentences say that nobody's sign-in changes. */
+export function saysNoEffect([first = '']: readonly string[]): boolean {
+  return /^(No effect|It changes nothing)/.test(first);
+}
+
 /** The two sets are the tenant's, each with all its locations. */
 export function* effectOn(
   people: readonly Named[],
@@ -29,7 +35,13 @@ export function* effectOn(
   try {
     const sides = yield* Sides.of(before, after, knowledge);
     const changed = [...sides.gone, ...sides.added];
-    if (changed.length === 0) return ['It changes nothing that a policy enforces now.'];
+    const [were, are] = [before, after].map(({ policies }) => policies.filter(mayBeOn).length);
+    if (changed.length === 0)
+      return [
+        were === are
+          ? 'It changes nothing that a policy enforces now.'
+          : 'No effect, since another policy that is on has the same settings.',
+      ];
     const policies = [...new Set([...sides.old.on, ...sides.fresh.on])];
     const classes = yield* classesOf(sides.space, policies, people);
     const [losing, gaining] = [
