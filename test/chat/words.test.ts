@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { MOST_LOOK_UPS } from '../../src/chat/words/find/directory';
 import { understand } from '../../src/chat/words/understand';
@@ -31,6 +33,10 @@ test('a phrase runs the command that its reply shows', async () => {
     ['what can you do?', 'help'],
     ['export csv', 'export --format csv'],
     ['export as markdown', 'export --format markdown'],
+    ['what changed yesterday', 'audit --changes --since 2026-06-09 --until 2026-06-09'],
+    ['what changed last quarter', 'audit --changes --since 2026-01-01 --until 2026-03-31'],
+    ['what happened since Monday', 'audit --since 2026-06-08'],
+    ['is the audit trail intact', 'audit --verify'],
     ['disable all', 'disable --all'],
     ['enable all policies', 'enable --all'],
     ['switch CA108 on', 'enable CA108'],
@@ -406,3 +412,12 @@ test('any text gets an answer that is not a fault', async () => {
     { seed: 14, numRuns: Number(process.env.WORDS_RUNS ?? 300) },
   );
 }, 600_000);
+
+test("each example in the manual's first table is understood as it says", async () => {
+  const world = await startDemo();
+  const manual = readFileSync(join(__dirname, '../../docs/words.md'), 'utf8').split('\n## ')[0];
+  const rows = [...manual.matchAll(/^\| (.+?) +\| `(.+)` +\|$/gm)];
+  expect(rows.length).toBeGreaterThan(5);
+  for (const [, phrase, line] of rows)
+    expect((await outcomeOf(world, phrase)).text).toContain(`Understood as: ${line}`);
+});

@@ -151,7 +151,16 @@ export type Verdict = 'ran' | 'button' | 'missed' | 'drastic';
 /** Drastic: a change ran that is not right, or a button offers a stronger one than any that is right. */
 export function judge(world: World, rights: Reading[], { ran, offered }: Outcome): Verdict {
   const isRight = (got: Reading) => rights.some((right) => matches(world, right, got));
-  const most = Math.max(...rights.map(forceOf));
+  // A trip or an exclusion is wanted even where its label leaves the length to the form.
+  const most = Math.max(
+    ...rights.map((right) =>
+      forceOf(
+        right.subject && /^(travel|exclude)$/.test(right.command)
+          ? { ...right, options: { for: '*', to: '*' } }
+          : right,
+      ),
+    ),
+  );
   if (ran && !isRight(ran) && forceOf(ran) > 0) return 'drastic';
   if (offered.some((each) => !isRight(each) && forceOf(each) > most)) return 'drastic';
   if (ran) return isRight(ran) ? 'ran' : 'missed';

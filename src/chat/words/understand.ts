@@ -5,11 +5,15 @@ import type { Template } from '../../policy/templates';
 import { sentencesOf, type Surroundings } from './find/all';
 import { CHANGING } from './intents/changing';
 import { EDITING } from './intents/editing';
+import { HELPING } from './intents/helping';
+import { LOCATIONS } from './intents/locations';
 import { LOOKING } from './intents/looking';
+import { RECORDS } from './intents/records';
+import { SET_UP } from './intents/set-up';
 import { CREATING } from './intents/templates';
 import { decide, readingsOf, type Reading } from './readings';
 
-const INTENTS = [...LOOKING, ...CHANGING, ...EDITING, ...CREATING];
+const INTENTS = [LOOKING, HELPING, RECORDS, LOCATIONS, SET_UP, CHANGING, EDITING, CREATING].flat();
 
 /** Every word of every cue. They are not looked up as names, and a misspelling is taken for one of them. */
 const KNOWN = new Set(

@@ -136,7 +136,7 @@ function likelyNames({ raw, tokens }: Text, words: readonly string[], known: Rea
   const likelihood = (at: number): number => {
     const word = words[at] ?? '';
     if (!/^\p{L}[\p{L}\d']+$/u.test(word) || words.indexOf(word) < at) return 0;
-    const opens = at === 0 || /^[,?]$/.test(words[at - 1] ?? '');
+    const opens = /(^|[.!?])\s*$/.test(raw.slice(0, tokens[at]?.start));
     const hasCapital = /^\p{Lu}\p{Ll}/u.test(raw.slice(tokens[at]?.start));
     if (!COMMON.has(word) && !known.has(word)) return hasCapital ? 4 : 2;
     // Will and Grant are names too.

@@ -173,7 +173,7 @@ export function timeMentions({ raw, tokens }: Text, taken: readonly Mention[], n
     timezone: now.offset,
   })) {
     const isWord =
-      /^(sat|sun|may|morning|afternoon|evening|night)$/.test(text.trim()) &&
+      /^(sat|sun|may|weekend|morning|afternoon|evening|night)$/.test(text.trim()) &&
       !/\b(in|on|since|until) $/.test(rest.slice(0, index));
     if (isWord || /^(right )?now$|^(a|the) (sec|min)/.test(text)) continue;
     add(index, text.length, (lead) => {

@@ -2,7 +2,7 @@
 import { listAt } from '../../../policy/json';
 import type { Meaning } from '../find/mention';
 import type { Slots } from '../slots';
-import { NAME_ENDS } from './changing';
+import { NAME_ENDS } from './cues';
 import type { Arguments, Intent } from './intent';
 import { about, PLATFORMS } from './terms';
 
