@@ -36,7 +36,13 @@ export function offersView(readings: readonly Reading[], options: string): View 
 
 export function unknownView({ name, text }: Message, commands: readonly Command[]): View {
   const typeable = commands.filter(({ help }) => help);
-  const near = nearest(name, typeable, (each) => each.name, 2).map((each) => each.name);
+  // The first word of a sentence is seldom a misspelt command.
+  const near = nearest(
+    text.split(/\s+/, 5).length < 4 || text.includes(' --') ? name : text,
+    typeable,
+    (each) => each.name,
+    2,
+  ).map((each) => each.name);
   return noticeView({
     tone: 'warning',
     title: `I did not understand "${shorten(text, 60)}".`,

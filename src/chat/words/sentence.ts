@@ -17,7 +17,7 @@ export interface Part {
 export type Mood = 'order' | 'wish' | 'question' | 'negation';
 
 const OPENS_CLAUSE =
-  /^((but|so|because|then|unless|otherwise) .*|and (not|add|remove|exclude|include|drop|take|delete)|(as|since) (the|it|we|they|nobody))$/;
+  /^((but|so|because|then|if|unless|otherwise) .*|and (not|add|remove|exclude|include|drop|take|delete)|(as|since) (the|it|we|they|nobody))$/;
 const GREETING = '((hi|hey|hello|ok|okay|so|and|but|also|please|just|quick|question|um|hmm|sorry) )*';
 const AUXILIARY =
   '(is|are|was|were|am|do|does|did|has|have|had|should|shall|would|will|can|could|may|might|must)';

@@ -35,7 +35,7 @@ export const CHANGING: Intent[] = [
       `(move|take|promote|switch|flip|change) ${IT} (out of|from) reportonly(?! to off)( to (on|enabled|enforced|live))?|promote ${IT}`,
     ],
     maybe: [
-      '(^|(?<=(,|please) ))POLICY (to |back )?(on|live|enabled)( TIME)?$|POLICY (to |can |should )?(go live|goes live|is good to go)',
+      '(^|(?<=(,|please) ))POLICY (to |back )?(on|live|enabled)(?=( TIME| now)?$| ,)|POLICY (to |can |should )?(go live|goes live|is good to go)',
       `(ship|launch|deploy|start|pull the trigger on|go ahead with|green light) ${THE}POLICY$|${IT} (in|into|to) (prod|production|enforcement|force)|POLICY to (turn|switch|come|go) (on|TIME)|(enable|enforce|activate)$ & POLICY`,
     ],
     unless: 'in reportonly( mode)?$|(as|to|into) reportonly',
@@ -51,7 +51,7 @@ export const CHANGING: Intent[] = [
       `${WANT} ${IT} (to be )?(disabled|off|(turned|switched) off)${WHOLE}|POLICY ${MUST} (be (disabled|(turned|switched) off)|go off)`,
     ],
     maybe: [
-      `(^|(?<=(,|please) ))POLICY (to )?(off|disabled)( TIME)?$|stop (enforcing )?${THE}POLICY${WHOLE}|POLICY to (turn|switch|go) off`,
+      `(^|(?<=(,|please) ))POLICY (to )?(off|disabled)(?=( TIME| now)?$| ,)|stop (enforcing )?${THE}POLICY${WHOLE}|POLICY to (turn|switch|go) off`,
     ],
     also: 'back|again|completely',
     fill: (s) => targets(s, DISABLED),

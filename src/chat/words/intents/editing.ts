@@ -1,5 +1,5 @@
 // Jobs that change one setting of a policy.
-import { listAt } from '../../../policy/json';
+import { listAt, valueAt } from '../../../policy/json';
 import type { Meaning } from '../find/mention';
 import type { Slots } from '../slots';
 import { NAME_ENDS } from './cues';
@@ -174,7 +174,7 @@ export const EDITING: Intent[] = [
     command: 'update',
     title: 'Request the setting',
     when: [
-      `${SET}|have|ask|prompt & POLICY & LENGTH|DELAY|every time|daily|every day|hourly|weekly & frequency|reauth\\w*|re auth\\w*|session|sessions|timeout|lifetime|again|every`,
+      `${SET}|have|ask|prompt & POLICY & LENGTH|DELAY|PAST|every time|daily|every day|hourly|weekly & frequency|reauth\\w*|re auth\\w*|session|sessions|timeout|lifetime|again|every`,
     ],
     maybe: ['frequency & POLICY & LENGTH'],
     also: 'signin|on|for|of|in|users|people|length',
@@ -183,6 +183,7 @@ export const EDITING: Intent[] = [
         'sign-in-frequency':
           s.one('length') ??
           s.one('delay') ??
+          s.one('past') ??
           s.pick({ '1d': 'daily|every day', '1h': 'hourly', '7d': 'weekly', 'every-time': 'every time' }),
       }),
   },
@@ -225,6 +226,8 @@ export const EDITING: Intent[] = [
       // The option replaces the controls, so those that stay are named again.
       const adds = policy?.content && s.says('also|add|too|as well');
       const held = adds ? listAt(policy.content ?? {}, 'grantControls.builtInControls') : [];
+      // "A or B, and also C" is more than one policy can require.
+      if (held.length > 1 && valueAt(policy?.content, 'grantControls.operator') === 'OR') return undefined;
       const grant = [...new Set([...held, ...asked])];
       const operator = grant.length > 1 ? (s.says('or') ? 'or' : 'and') : undefined;
       return asked.length ? about(policy?.value, { grant: s.guess(grant.join(',')), operator }) : undefined;

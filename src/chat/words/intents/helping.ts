@@ -152,14 +152,14 @@ export const HELPING: Intent[] = [
     title: 'Request the trip',
     when: [
       'USER|i am|i will|me & COUNTRY & LENGTH|UNTIL',
-      'USER|i am|i will & COUNTRY & travel\\w*|trip|fly|flying|flies|going|goes|heading|headed|visit\\w*|holiday|vacation|conference|off to|leaves|leaving|will be|working from|abroad',
+      'USER|i am|i will & COUNTRY & travel\\w*|trip|fly|flying|flies|going|goes|heading|headed|visit\\w*|holiday|vacation|conference|off to|leaves|leaving|will be|working (remotely )?from|remote|abroad',
       '(let|allow|open|unblock|permit|enable|give|grant|whitelist) & USER & COUNTRY',
       "USER (is|'s) in COUNTRY TIME|USER ~ needs ~ COUNTRY|USER ~ COUNTRY ~ needs",
     ],
     maybe: [
       "USER (is |'s )?(in|to) COUNTRY$",
       'USER (in|to) COUNTRY TIME',
-      "USER (is|'s|will|travels|lands|arrives) & (in|to) COUNTRY & TIME",
+      "USER (is|'s|will|travels|lands|arrives) & (in|to|from|visiting) COUNTRY & TIME",
     ],
     unless: 'what if|block|deny|was|were|been|(end|extend|cancel) ~ trip|back from|PAST|SINCE|yesterday',
     also: "is|am|'s|in|from|be|will|for|on|work|working|signin|up|access|off",

@@ -42,7 +42,9 @@ export const LOOKING: Intent[] = [
       '(search|look|looking) for(?= \\w+$)',
       '(do we have|is there|have we got) (any|anything|a policy|something)',
     ],
-    maybe: [`${POLICIES}|policy|GROUP|APP|overview|inventory|ca|${STATES['report-only']}|disabled|enabled`],
+    maybe: [
+      `${POLICIES}|policy|list|GROUP|APP|overview|inventory|ca|${STATES['report-only']}|disabled|enabled`,
+    ],
     unless: 'POLICY',
     fill: (s) => ({
       state: s.pick(STATES),
@@ -87,7 +89,7 @@ export const LOOKING: Intent[] = [
       'gaps?|holes?|loopholes?|blind spots?|uncovered|unprotected|exposed|single factor|slip\\w* through|fall\\w* through|coverage',
       '(without|no|lack\\w*|missing|skip\\w*|bypass\\w*|avoid\\w*|dodg\\w+|escap\\w+|around|not) ~ mfa & who|anyone|which|any|users|people|accounts|can|how many|is|are|does',
       '(just|only|nothing but) (a |their |his |her )?password|password (alone|only|and nothing)',
-      '(who|anyone|anything|which|what|are) ~ not (covered|protected)',
+      '(who|anyone|anything|which|what|are) ~ (not (covered|protected)|no policy|no policies)',
       '(is|are|does|do) ~ (everyone|all|GROUP|USER|admins|guests) ~ (covered|protected|have mfa|need mfa|use mfa|have to ~ mfa|get mfa|require mfa)',
     ],
     maybe: ['GROUP', 'mfa|covered|protected|password'],
@@ -105,7 +107,7 @@ export const LOOKING: Intent[] = [
       `(${POLICIES}|tenant|config\\w*) ~ (ok|okay|healthy|any good|sane|sound)|(break glass|emergency|USER accounts) ~ (excluded|covered|safe|protected)`,
     ],
     maybe: [
-      'checks?|review|config\\w*|tenant|score|standards?|microsoft|cis|advice|suggest\\w*|assessment|harden\\w*|clean up|tidy|unused|secure|security|wrong|problems|issues|improve|fix|risks|worry|worried|break glass|healthy?|setup',
+      'checks?|review|config\\w*|tenant|score|standards?|zero trust|guidance|guidelines|are we|do we follow|microsoft|cis|advice|suggest\\w*|assessment|harden\\w*|clean up|tidy|unused|secure|security|wrong|problems|issues|improve|fix|risks|worry|worried|break glass|healthy?|setup',
     ],
     fill: (s) => ({ all: s.says('pass(ed|ing)?') }),
   },

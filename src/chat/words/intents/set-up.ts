@@ -43,13 +43,13 @@ export const SET_UP: Intent[] = [
       'who am i|my (roles?|permissions|rights|access level|privileges)|what (roles?|permissions|rights|access|level) ~ i|what am i|what can my account',
       'am i (an? |the )?(approver|requester|reader|helpdesk|admin|GROUP|USER)|(am i (allowed|able|permitted|authori[sz]ed) to|can i|can not i|i can not|do i have (the )?(rights?|permissions?|access) to) (approve|request|make changes|do)(?! NUMBER)',
     ],
-    maybe: ['roles?|permissions|am i|can i|i can|my access|about me|who can'],
+    maybe: ['roles?|permissions|am i|do i|can i|i can|my access|about me|who can'],
     fill: (s) => (s.all('user'), s.all('group'), {}),
   },
   {
     command: 'help',
     title: 'Show how',
-    when: [HOW, '(what does|explain) (the )?[a-z]+( do| mean)?$'],
+    when: [HOW, '(what does|explain) (the )?[a-z]+( do| mean)?$|explain what [a-z]+ (does|means|is)'],
     fill: (s) => {
       const names = s.known.commands
         .filter(({ name, help }) => help && name !== 'help')

@@ -7,7 +7,7 @@ import { about } from './terms';
 /** What people say, and what a template calls it. */
 const ALIKE: Record<string, string> = {
   'everyone|staff|employees|company|org|organisation|organization|tenant': 'all users',
-  'stop|ban|deny|prevent|kill|bar|disallow|shut|keep|lock': 'block',
+  'stop|ban|deny|prevent|kill|bar|disallow|shut|keep|lock|off|disable|geoblock|cut|no': 'block',
   'force|enforce|need|needs|must|mandatory|mandate': 'require',
   'basic|imap|pop|pop3|smtp|protocols': 'legacy auth',
   'external|externals|b2b|partners|vendors': 'guests',
@@ -68,7 +68,8 @@ export function bestFits(slots: Slots, all: readonly { id: string; title: string
     .map(({ id, words }) => {
       const shared = [...words].filter((word) => said.has(word));
       const telling = shared.filter((word) => !/^(block|user|all|signin)$/.test(word));
-      return { id, words, fit: telling.length && (2 * weigh(shared)) / (weigh(words) + weigh(said)) };
+      const isMeant = telling.length > 0 && (!words.has('block') || said.has('block'));
+      return { id, words, fit: Number(isMeant) && (2 * weigh(shared)) / (weigh(words) + weigh(said)) };
     })
     .sort((a, b) => b.fit - a.fit);
   const [best] = ranked;
@@ -104,7 +105,7 @@ function whom(slots: Slots): Arguments {
 const NEW =
   '(create|make|new|add|build|draft|write|set up|setup|spin up|deploy|need|want|start|put in|roll out|implement|introduce)';
 const DEMAND =
-  '(get|put|lock down|kill|turn off|disable|have to|require|force|enforce|mandate|block|stop|ban|deny|prevent|disallow|limit|protect|must|should|only allow)';
+  '(get|put|forced|required|would like|lock down|kill|turn off|disable|have to|require|force|enforce|mandate|block|stop|ban|deny|prevent|disallow|limit|protect|must|should|only allow)';
 const ALSO =
   'for|from|of|that|which|on|using|use|access|accessing|new|all|require|requires|requiring|template|something|signin|people|users';
 

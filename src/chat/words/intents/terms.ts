@@ -7,7 +7,7 @@ import type { Slots } from '../slots';
 import type { Arguments } from './intent';
 
 const ROLLBACK =
-  '(with )?(an? )?(auto |automatic )?(rollback|revert|reverts|undo|roll it back|rolls back|rolling back|safety net|fallback|probation|confirm|confirmation|confirmed)( window| timer)?';
+  '(with )?(an? )?(auto |automatic )?(rollback|revert|reverts|undo|(roll|bring|put) it back|rolls back|rolling back|safety net|fallback|probation|confirm|confirmation|confirmed)( window| timer)?';
 
 /** The options of any request: when, why, and with what rollback. */
 export function termsOf(slots: Slots, { options = {} }: Command, filled: Arguments): Arguments {
@@ -15,13 +15,10 @@ export function termsOf(slots: Slots, { options = {} }: Command, filled: Argumen
   const takes = (option: string): boolean => option in options && !(option in filled);
   if (takes('reason')) terms.reason = slots.after('because|reason( is)?|due to|justification');
   if (takes('confirm-within') && !('for' in options)) {
-    const asked = slots.says(
-      `${ROLLBACK} ~ (LENGTH|DELAY)|LENGTH ${ROLLBACK}|(LENGTH|DELAY) ~ (confirm\\w*|keep)`,
-    );
+    const cue = `(with )?(an? )?LENGTH ${ROLLBACK}|${ROLLBACK} ~ (LENGTH|DELAY)|(LENGTH|DELAY) ~ (confirm\\w*|keep)`;
+    const asked = slots.within(cue, 'length') ?? slots.within(cue, 'delay');
     // A change "for an hour" is one that rolls back then.
-    terms['confirm-within'] = asked
-      ? (slots.one('delay') ?? slots.one('length'))
-      : slots.guess(slots.one('length'));
+    terms['confirm-within'] = asked ?? slots.guess(slots.one('length'));
     if (asked) slots.says('(unless|if) ~ (confirm\\w*|keeps?|kept)( it)?');
   }
   if (takes('at')) {
