@@ -8,8 +8,9 @@ import type { Saved } from '../policy/policy';
 import { Refusal } from '../runtime/refusal';
 import { splitOptions, type Message } from './message';
 
+/** In lower case only: An and Do are names. */
 const SENTENCE =
-  /[?,]|['’]s\b|(?:^|\s)(?:a|about|after|all|am|an|and|any|are|aren['’]?t|at|be|blocked|but|by|can|can['’]?t|cannot|could|did|do|does|doesn['’]?t|for|from|has|have|i|if|in|into|is|isn['’]?t|it|locked|my|no|not|of|on|our|out|please|the|this|to|until|was|we|what|who|with|won['’]?t|would)(?=\s|$)/i;
+  /\?|['’]s\b|(?:^|\s)(?:a|about|after|all|am|an|and|any|are|aren['’]?t|at|be|blocked|but|by|can|can['’]?t|cannot|could|did|do|does|doesn['’]?t|for|from|has|have|i|I|if|in|into|is|isn['’]?t|it|locked|my|no|not|of|on|our|out|please|the|this|to|until|was|we|what|who|with|won['’]?t|would)(?=\s|$)/;
 
 /** These stand for an option or another command, even where they are a part of some policy's name. */
 const RESERVED: Record<string, RegExp> = {
@@ -45,7 +46,7 @@ export function isExact(command: Command, { name, rest }: Message, { tenant, tem
   if (takes === 'policy')
     return isAmong(policies, deleted, /or location|^audit/.test(usage) ? locations : []);
   if (takes === 'name' && command.name !== 'location-create') return isAmong(locations);
-  if (options) return true;
+  if (options) return takes !== 'user' || !/\sfrom\s/.test(words);
   if (command.name === 'list') return isAmong(policies);
   if (takes === 'template') return isBlank(words) || succeeds(() => findTemplate(templates, words));
   if (takes === undefined || takes === 'check') return !/\s/.test(words);

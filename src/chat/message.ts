@@ -21,6 +21,7 @@ const SPELLINGS: [pattern: RegExp, name: string][] = [
 
 /** The same, for those whose reply teaches the name. */
 const SYNONYMS: [pattern: RegExp, name: string][] = [
+  [starting('(?:list|show) (?:the )?policies (?=\\w)'), 'list '],
   [starting('show me '), 'show '],
   [starting('(?:turn|switch) on '), 'enable '],
   [starting('(?:turn|switch) off '), 'disable '],

@@ -93,7 +93,7 @@ function routed(command: Command, rest: string, isRespelt: boolean): Routed {
 }
 
 function typedDecision({ name, rest }: Message): Answered | undefined {
-  const [isOne, number] = /^(?:(?:request )?#?(\d{1,9})\b.*|it|all)?$/is.exec(rest) ?? [];
+  const [isOne, number] = /^(?:(?:request )?#?(\d{1,9})\b.*|it|all)?$/is.exec(splitOptions(rest)[0]) ?? [];
   if (!['approve', 'reject', 'keep'].includes(name) || isOne === undefined) return undefined;
   const refusal = new AccessRefusal(
     'A decision is made on the card only, where you see exactly what you agree to.',

@@ -37,6 +37,12 @@ test('a phrase runs the command that its reply shows', async () => {
     ['what changed last quarter', 'audit --changes --since 2026-01-01 --until 2026-03-31'],
     ['what happened since Monday', 'audit --since 2026-06-08'],
     ['is the audit trail intact', 'audit --verify'],
+    ['list policies office', 'list office'],
+    [
+      'exclude Ada Sample from CA104 for 2d --reason Lost phone',
+      'exclude "Ada Sample" --from CA104 --for 2d --reason Lost phone',
+    ],
+    ['exclude Ada Sample from CA110 until in 2h', 'exclude "Ada Sample" --from CA110 --until "in 2h"'],
     ['disable all', 'disable --all'],
     ['enable all policies', 'enable --all'],
     ['switch CA108 on', 'enable CA108'],
@@ -420,4 +426,15 @@ test("each example in the manual's first table is understood as it says", async 
   expect(rows.length).toBeGreaterThan(5);
   for (const [, phrase, line] of rows)
     expect((await outcomeOf(world, phrase)).text).toContain(`Understood as: ${line}`);
+});
+
+test('a name with a comma or a small word in it is one person', async () => {
+  const world = await startDemo();
+  for (const displayName of ['Berg, Jan', 'Berg, Liv', 'An Nguyen']) world.tenant.addUser({ displayName });
+  for (const [phrase, subject] of [
+    ['why Berg, Jan', 'Berg, Jan'],
+    ['why An Nguyen', 'An Nguyen'],
+    ['Berg, Liv is locked out', 'Berg, Liv'],
+  ])
+    expect((await outcomeOf(world, phrase)).ran).toEqual({ command: 'why', subject, options: {} });
 });

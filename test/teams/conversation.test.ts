@@ -27,9 +27,11 @@ async function chatAs(person) {
   const client = new DialogTestClient('msteams', new WholeBot(world.app.bot));
   const from = { id: person.teamsId, name: person.name, aadObjectId: person.id };
   return async (text: string) => {
-    const { attachments } = await client.sendActivity({ type: 'message', text, from });
-    validateCard(attachments[0].content);
-    return textOf(attachments[0].content);
+    const cards = [];
+    let reply = await client.sendActivity({ type: 'message', text, from });
+    for (; reply; reply = client.getNextReply()) cards.push(reply.attachments[0].content);
+    cards.forEach(validateCard);
+    return textOf(cards);
   };
 }
 

@@ -143,8 +143,20 @@ export class Sentence {
     const withdraws = ([number, parts]: [number, Part[]]): boolean =>
       says(number < clause ? '(do not|never)( ever)?$' : SECOND_THOUGHTS, parts);
     const upToCue = own.slice(0, own.findLastIndex((part) => cue.includes(part)) + 1);
+    const beforeCue = own.slice(
+      0,
+      Math.max(
+        0,
+        own.findIndex((part) => cue.includes(part)),
+      ),
+    );
     const beside = (parts: Part[]): Part[] => parts.filter((part) => !cue.includes(part));
-    if (says(NEGATION, beside(own)) || says(REJECTION, beside(upToCue)) || others.some(withdraws))
+    if (
+      says(NEGATION, beside(own)) ||
+      says(REJECTION, beside(upToCue)) ||
+      says('no$', beforeCue) ||
+      others.some(withdraws)
+    )
       return 'negation';
 
     const isPolite = this.parts.some(({ word }) => word === 'please');

@@ -3,7 +3,7 @@ import type { NameBook } from '../../../graph/directory/name-book';
 import { ROLE_IDS } from '../../../policy/fields/role-ids';
 import { isGuid } from '../../../policy/json';
 import type { Candidate } from '../../../runtime/refusal';
-import { stem, stemsOf } from '../tokens';
+import { stem, stemsOf, tokenise } from '../tokens';
 import { COMMON, slipFor } from '../vocabulary';
 import { covers, overlap, runsOf, type Meaning, type Mention, type Text } from './mention';
 
@@ -81,7 +81,8 @@ export async function directoryMentions(
   ];
 
   const named = found.flatMap((object): Mention[] => {
-    const name = stemsOf(object.name);
+    // Its commas count, as in "Berg, Jan".
+    const name = tokenise(object.name.replace(/[.)]+$/, '')).map(({ word }) => stem(word));
     const spelt = said.map((word, at) =>
       wanted.includes(at) && !known.has(words[at] ?? '') && !name.includes(word)
         ? (slipFor(word, name) ?? word)
@@ -90,7 +91,7 @@ export async function directoryMentions(
     return runsOf(spelt, name).flatMap(({ from, to }) => {
       const isWhole = to - from === name.length;
       if (!isWhole && !wanted.some((at) => from <= at && at < to)) return [];
-      const fuzzy = !isWhole || stemsOf(typed(from, to - 1)).join() !== name.join();
+      const fuzzy = !isWhole || stemsOf(typed(from, to - 1)).join() !== stemsOf(object.name).join();
       return { from, to, meanings: [meaningOf(object, found, fuzzy)] };
     });
   });

@@ -153,6 +153,7 @@ export function timeMentions({ raw, tokens }: Text, taken: readonly Mention[], n
     const amount = Number(digits ?? AMOUNTS[word]) * times;
     const value = amount < 1 && unit === 'h' ? `${amount * 60}m` : `${amount}${unit}`;
     add(index, text.length, (lead) => {
+      if (lead.startsWith('until')) return [{ kind: 'until', value: `in ${value}` }];
       const kind = /\b(last|past)\b/.test(lead)
         ? 'past'
         : /\b(in|within|after)\b(?! for)/.test(lead)
