@@ -16,6 +16,7 @@ const SENTENCE =
 const RESERVED: Record<string, RegExp> = {
   list: /^(?:on|off|enabled|disabled|report[- ]only|all|everything|policies|templates|requests|backups|exclusions|locations|trips)$/i,
   show: /^(?:all|everything|policies|templates|requests|backups|exclusions|locations|trips)$/i,
+  create: /^(?:backup|snapshot|location|trip|exclusion)$/i,
   export: /^(?:json|markdown|csv)$/i,
   enable: /^(?:all|everything|it)$/i,
   disable: /^(?:all|everything|it)$/i,
@@ -48,7 +49,8 @@ export function isExact(command: Command, { name, rest }: Message, { tenant, tem
   if (takes === 'name' && command.name !== 'location-create') return isAmong(locations);
   if (options) return takes !== 'user' || !/\sfrom\s/.test(words);
   if (command.name === 'list') return isAmong(policies);
-  if (takes === 'template') return isBlank(words) || succeeds(() => findTemplate(templates, words));
+  if (takes === 'template')
+    return !/\s/.test(words) || isBlank(words) || succeeds(() => findTemplate(templates, words));
   if (takes === undefined || takes === 'check') return !/\s/.test(words);
   return looksLikeName(words);
 }
