@@ -161,7 +161,8 @@ export async function aimRings(
   await tenant.mirror.sync();
   const rollout = await store.rollouts.get(run.plan.ends?.request ?? 0);
   // The ring policy goes only while the policy is on, so that is read again too.
-  if (rollout?.ending?.how === 'finished') await tenant.mirror.fresh();
+  const id = rollout?.ending?.how === 'finished' && rollout.terms.policyId;
+  if (id) await tenant.mirror.record([{ id, read: await tenant.mirror.current(id) }], reading.known);
   const held: Held = tenant.mirror.latest;
   const step = rollout?.run === run.number ? stepBack(rollout, held, clock.now()) : undefined;
   const read = objectIn(reading, planned.policyId)?.policy ?? null;
