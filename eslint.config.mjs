@@ -6,7 +6,7 @@ import ts from 'typescript-eslint';
 /** A folder may import only from the folders after it. */
 const LAYERS =
   'cli teams chat commands views insight changes access graph store request policy runtime'.split(' ');
-const STAGES = 'apply plan review timers kinds'.split(' ');
+const STAGES = 'apply timers plan review kinds'.split(' ');
 
 const TEAMS_SDK = { regex: '^(botbuilder|botframework-|restify)', message: 'Only src/teams uses these.' };
 const WRITER = { regex: '/policy-writer$', message: 'Every write goes through src/changes.' };

@@ -1,6 +1,6 @@
 // A request with no steps of its own. Its last approval records something, such as the start of a rollout.
 import type { Extent } from '../policy/checks';
-import type { Step } from './request';
+import type { Step } from './steps/step';
 import type { RolloutTerms } from './rollout/terms';
 
 /** That a check's findings are intended, as far as they reach now. */

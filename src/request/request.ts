@@ -1,10 +1,10 @@
 // A change request as it is stored. `plan` and `progress` are JSON columns: add optional fields only.
-import type { Direction } from '../policy/change/direction';
 import { isLocation, isPolicy, type Content, type Kind } from '../policy/content';
 import type { Location } from '../policy/location/location';
 import type { Policy } from '../policy/policy';
 import type { Address } from './address';
 import type { Decision } from './decision';
+import type { Moved, Step } from './steps/step';
 
 export interface Actor {
   /** Entra object id. */
@@ -16,39 +16,7 @@ export const OPEN_STATUSES = ['pending', 'approved', 'applying'] as const;
 export type EndStatus = 'applied' | 'rejected' | 'cancelled' | 'expired' | 'stale' | 'failed';
 export type Status = (typeof OPEN_STATUSES)[number] | EndStatus;
 
-/** A policy whose meaning a location's step changes. */
-export interface Moved {
-  name: string;
-  state: string;
-  blocks: boolean;
-  direction: Direction;
-}
-
-/**
- * One object before and after. With no `kind` it is a policy. `policyId` is the id of an object of any kind, since stored
- * plans have that name for it.
- */
-export type Step<T extends Content = Content> = {
-  kind?: Kind;
-  /** It goes through Graph's beta endpoint. */
-  preview: boolean;
-  /** The other objects that give it its meaning, each with a hash of what it held when this was planned. */
-  dependsOn?: Record<string, string>;
-  moves?: Moved[];
-} & (
-  | {
-      action: 'create';
-      policyId: null;
-      before: null;
-      after: T;
-      replaces?: string;
-      /** The id by which later steps name it, until Graph has given one. */
-      standIn?: string;
-    }
-  | { action: 'undelete'; policyId: string; before: null; after: T }
-  | { action: 'update'; policyId: string; before: T; after: T }
-  | { action: 'delete'; policyId: string; before: T; after: null }
-);
+export type { Moved, Step };
 
 export interface Exclusion {
   user: Actor;

@@ -26,7 +26,7 @@ function openIn(objects: any[], person) {
   return COUNTRIES.filter((country) => !objects.some((each) => bars(each, country))).join(' ');
 }
 
-async function start(prepare = (_: any): unknown => undefined) {
+async function start(prepare: (tenant: any) => unknown = () => undefined) {
   const world = await startWorld({
     prepare(tenant) {
       tenant.editPolicy(SAMPLE.policies.blockCountries, { state: 'enabled' });

@@ -63,9 +63,15 @@ export async function readNextGate(core: Core): Promise<boolean> {
   await amendRollout(core, seen.number, (ledger, rollout) => {
     if (rollout.turn !== seen.turn) return;
     rollout.evidence[level - 1] = evidence;
-    if (verdict.kind === 'harm') return takeRingBack(ledger, rollout, evidence);
+    if (verdict.kind === 'harm') {
+      takeRingBack(ledger, rollout, evidence);
+      return;
+    }
     if (rollout.pause ?? rollout.next) return;
-    if (grown) return pause(ledger, rollout, 'edit', grown);
+    if (grown) {
+      pause(ledger, rollout, 'edit', grown);
+      return;
+    }
     if (verdict.kind === 'open')
       Object.assign(rollout, { next: { level: level + 1, tries: 0 }, turn: rollout.turn + 1 });
     if (verdict.kind !== 'shut' || ledger.now < (rollout.toldAt ?? -Infinity) + DAY) return;

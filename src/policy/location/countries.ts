@@ -1,12 +1,12 @@
 // Countries as people type them, and as Graph spells them.
-import { getNames, registerLocale, type LocaleData } from 'i18n-iso-countries/index';
+import { getNames, registerLocale } from 'i18n-iso-countries/index';
 import english from 'i18n-iso-countries/langs/en.json';
 import { groupBy } from '../../runtime/group-by';
 import { Refusal } from '../../runtime/refusal';
 import { listOf, nearest, shorten } from '../../runtime/text/wording';
 
 // The package's main entry would load every language.
-registerLocale(english as LocaleData);
+registerLocale(english);
 
 const REGIONS = new Intl.DisplayNames('en', { type: 'region' });
 export const COUNTRY_CODES = Object.keys(getNames('en'));

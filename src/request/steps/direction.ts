@@ -29,6 +29,6 @@ function ofLocation({ before, after, moves }: Step, mustBeOn: boolean): Directio
   const isIdle =
     before && after
       ? same({ ...before, displayName: '' }, { ...after, displayName: '' })
-      : !(before ?? after)?.isTrusted;
+      : !(before ?? after).isTrusted;
   return isIdle ? [] : ['mixed'];
 }

@@ -1,40 +1,14 @@
 // What a request's card says of the temporary exclusions and trips that it has given.
 import type { Core } from '../../changes/core';
-import { obstacleToEnding, obstacleToRollingBack } from '../../changes/review/way-back';
+import { obstacleToEnding } from '../../changes/review/way-back';
 import { without } from '../../policy/change/diff';
 import { sayCountries } from '../../policy/location/countries';
 import { fencesAround, openedBy } from '../../request/trip/fence';
-import type { Content } from '../../policy/content';
-import type { Saved } from '../../policy/policy';
-import {
-  countriesAt,
-  endOfLease,
-  excludes,
-  forGood,
-  grantOf,
-  lastGrantOf,
-  legOf,
-} from '../../request/lease/lease';
-import { FRESH_SIGN_IN } from '../../request/probation/keep';
-import {
-  effectOf,
-  headOf,
-  probationsTouched,
-  requestsIn,
-  sayRequests,
-  sayUnseen,
-  unseenIn,
-  wholeOf,
-} from '../../request/probation/probation';
-import { isOpen, policyOf, type ChangeRequest, type Step } from '../../request/request';
-import { mayHaveLanded } from '../../request/steps/outcome';
-import { hasRunItsCourse, resultOfRun, setbacksOf, stepsOf, subjectOf } from '../../request/steps/progress';
+import { countriesAt, endOfLease, grantOf, lastGrantOf, legOf } from '../../request/lease/lease';
+import { policyOf, type ChangeRequest, type Step } from '../../request/request';
 import { groupBy } from '../../runtime/group-by';
-import { sayDuration } from '../../runtime/text/duration';
 import { sayTime } from '../../runtime/text/time';
 import { someOf } from '../../runtime/text/wording';
-import { editedIn } from '../marks';
-import type { Standing } from './status';
 import { keptBy, rollsBack, sayRun, waiting, type TimerNews } from './timer-news';
 
 /** Policies whose leases stand alike are told once. */

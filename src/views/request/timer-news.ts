@@ -1,39 +1,8 @@
 // What a request's card can say of a timer, of either kind.
-import type { Core } from '../../changes/core';
-import { obstacleToEnding, obstacleToRollingBack } from '../../changes/review/way-back';
-import { without } from '../../policy/change/diff';
-import { sayCountries } from '../../policy/location/countries';
-import { fencesAround, openedBy } from '../../request/trip/fence';
-import type { Content } from '../../policy/content';
-import type { Saved } from '../../policy/policy';
-import {
-  countriesAt,
-  endOfLease,
-  excludes,
-  forGood,
-  grantOf,
-  lastGrantOf,
-  legOf,
-} from '../../request/lease/lease';
 import { FRESH_SIGN_IN } from '../../request/probation/keep';
-import {
-  effectOf,
-  headOf,
-  probationsTouched,
-  requestsIn,
-  sayRequests,
-  sayUnseen,
-  unseenIn,
-  wholeOf,
-} from '../../request/probation/probation';
-import { isOpen, policyOf, type ChangeRequest, type Step } from '../../request/request';
-import { mayHaveLanded } from '../../request/steps/outcome';
-import { hasRunItsCourse, resultOfRun, setbacksOf, stepsOf, subjectOf } from '../../request/steps/progress';
-import { groupBy } from '../../runtime/group-by';
-import { sayDuration } from '../../runtime/text/duration';
+import { isOpen, type ChangeRequest, type Step } from '../../request/request';
+import { resultOfRun, setbacksOf } from '../../request/steps/progress';
 import { sayTime } from '../../runtime/text/time';
-import { someOf } from '../../runtime/text/wording';
-import { editedIn } from '../marks';
 import type { Standing } from './status';
 
 export interface TimerNews {

@@ -1,21 +1,9 @@
 // What a request's card says of probations: those that it touches, and those that it has set.
 import type { Core } from '../../changes/core';
-import { obstacleToEnding, obstacleToRollingBack } from '../../changes/review/way-back';
-import { without } from '../../policy/change/diff';
-import { sayCountries } from '../../policy/location/countries';
-import { fencesAround, openedBy } from '../../request/trip/fence';
+import { obstacleToRollingBack } from '../../changes/review/way-back';
 import type { Content } from '../../policy/content';
 import type { Saved } from '../../policy/policy';
-import {
-  countriesAt,
-  endOfLease,
-  excludes,
-  forGood,
-  grantOf,
-  lastGrantOf,
-  legOf,
-} from '../../request/lease/lease';
-import { FRESH_SIGN_IN } from '../../request/probation/keep';
+import { excludes, forGood } from '../../request/lease/lease';
 import {
   effectOf,
   headOf,
@@ -26,10 +14,9 @@ import {
   unseenIn,
   wholeOf,
 } from '../../request/probation/probation';
-import { isOpen, policyOf, type ChangeRequest, type Step } from '../../request/request';
+import { isOpen, policyOf, type ChangeRequest } from '../../request/request';
 import { mayHaveLanded } from '../../request/steps/outcome';
-import { hasRunItsCourse, resultOfRun, setbacksOf, stepsOf, subjectOf } from '../../request/steps/progress';
-import { groupBy } from '../../runtime/group-by';
+import { hasRunItsCourse, resultOfRun, stepsOf, subjectOf } from '../../request/steps/progress';
 import { sayDuration } from '../../runtime/text/duration';
 import { sayTime } from '../../runtime/text/time';
 import { someOf } from '../../runtime/text/wording';

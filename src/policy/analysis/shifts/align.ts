@@ -55,7 +55,7 @@ export function align(before: PolicySet, after: PolicySet, knowledge: Knowledge)
 
   const isSilent = ({ locations }: PolicySet): boolean =>
     locations.length === 0 && !knowledge.hasEveryLocation;
-  const [here = [], there = []] = [
+  const [here, there] = [
     locationsOf(before, after, isSilent(before)),
     locationsOf(after, before, isSilent(after)),
   ];
