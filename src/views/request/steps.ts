@@ -43,8 +43,9 @@ const HEADINGS = {
 };
 
 const OUTLINE = 'What the policy does';
-/** These describe a policy that the title names, and start folded away under their heading. */
-export const FOLDED = [OUTLINE, HEADINGS.delete];
+const FENCE = 'The fence';
+/** These spell out what the top of the card has said, and start folded away under their heading. */
+export const FOLDED = [OUTLINE, HEADINGS.delete, FENCE];
 
 const LABELS = { policy: ['Policy', 'Policies'], location: ['Location', 'Locations'] } as const;
 const MOVES = {
@@ -79,17 +80,13 @@ export function stepFacts(request: ChangeRequest, namesFor: NamesFor): Fact[] {
     ];
   }
   const fence = exclusion?.countries && [
-    fact('The fence', 'Opens', sayCountries(exclusion.countries)),
+    fact(FENCE, 'Opens', sayCountries(exclusion.countries)),
     fact(
-      'The fence',
+      FENCE,
       'First',
       `A copy of ${steps.length > 1 ? 'each' : 'the'} policy is switched on for ${exclusion.user.name}, with a named location that spares ${exclusion.countries.length > 1 ? 'each country' : 'that country'}`,
     ),
-    fact(
-      'The fence',
-      'Last',
-      'Both are deleted once the exclusion has ended, unless another trip shares them',
-    ),
+    fact(FENCE, 'Last', 'Both are deleted once the exclusion has ended, unless another trip shares them'),
   ];
   return [...writeFacts(request, namesFor), ...movedFacts(steps), ...(fence ?? [])];
 }
