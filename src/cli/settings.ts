@@ -21,6 +21,8 @@ export interface Settings {
   refreshInterval: number;
   commandsAMinute: number;
   databaseUrl: string;
+  /** Set if a token for this scope, issued to Graph's credential, is the database's password. */
+  databaseScope?: string;
   host: string;
   port: number;
   metricsPort?: number;
@@ -78,6 +80,19 @@ function postgresUrl(text: string): URL | undefined {
   return url?.pathname.includes('@') ? undefined : url;
 }
 
+/** Azure's PostgreSQL in each cloud: how its servers' names end, and what a token for them is issued for. */
+const AZURE_POSTGRES = {
+  '.postgres.database.azure.com': 'https://ossrdbms-aad.database.windows.net/.default',
+  '.postgres.database.usgovcloudapi.net': 'https://ossrdbms-aad.database.usgovcloudapi.net/.default',
+  '.postgres.database.chinacloudapi.cn': 'https://ossrdbms-aad.database.chinacloudapi.cn/.default',
+};
+
+/** Undefined unless the URL names a user, one of Azure's servers and a database, and nothing else. */
+function entraScope(databaseUrl: string): string | undefined {
+  const [, host] = /^postgres\w*:\/\/[^:@/?]+@([\w.-]+)(?::\d+)?\/[^/?]+$/.exec(databaseUrl) ?? [];
+  return Object.entries(AZURE_POSTGRES).find(([ending]) => host?.toLowerCase().endsWith(ending))?.[1];
+}
+
 const FIELDS = {
   MicrosoftAppType: oneOf('SingleTenant', 'UserAssignedMsi').optional(),
   MicrosoftAppId: id.optional(),
@@ -116,6 +131,7 @@ const FIELDS = {
       'is not a valid URL. In its password, write # as %23, / as %2F and ? as %3F',
     )
     .default('file:data/portcullis.db'),
+  DATABASE_AUTH: oneOf('password', 'entra').default('password'),
   HOST: z.string().default('0.0.0.0'),
   PORT: whole(0, 65_535).default(3978),
   METRICS_PORT: whole(0, 65_535).optional(),
@@ -170,6 +186,10 @@ function conflicts(values: Partial<Values>, isSet: (name: string) => boolean): s
     isOff &&
       !(isLoopback(host) && graph && isLoopback(new URL(graph).hostname)) &&
       'BOT_AUTH=off is allowed only when HOST and GRAPH_BASE_URL are both loopback.',
+    values.DATABASE_AUTH === 'entra' &&
+      values.DATABASE_URL &&
+      !entraScope(values.DATABASE_URL) &&
+      'With DATABASE_AUTH=entra, DATABASE_URL must be postgres://USER@SERVER.postgres.database.azure.com/DATABASE, with no password and no query.',
     values.METRICS_PORT && values.METRICS_PORT === values.PORT && 'METRICS_PORT must differ from PORT.',
   ].filter((problem) => typeof problem === 'string');
 }
@@ -214,6 +234,7 @@ function toSettings(values: Values): Settings {
     refreshInterval: values.REFRESH_INTERVAL,
     commandsAMinute: values.COMMANDS_PER_MINUTE,
     databaseUrl,
+    databaseScope: values.DATABASE_AUTH === 'entra' ? entraScope(databaseUrl) : undefined,
     host: values.HOST,
     port: values.PORT,
     metricsPort: values.METRICS_PORT,

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { explain, Fault } from '../runtime/fault';
-import type { Connection } from './database/connection';
+import type { Connection, SignIn } from './database/connection';
 import { inTurn } from './database/in-turn';
 import type { Scope } from './database/schema';
 import { migrate } from './migrations/migrate';
@@ -91,13 +91,15 @@ export class Store extends Records {
 }
 
 /** Opens `file:PATH` or `postgres://…`, and brings its schema up to date. */
-export async function openStore(url: string, tenantId: string): Promise<Store> {
+export async function openStore(url: string, tenantId: string, signIn?: SignIn): Promise<Store> {
+  // The first token can take longer than a connection may.
+  await signIn?.();
   let connection: Connection | undefined;
   try {
     // Each driver is loaded only where it is used.
     connection = url.startsWith('file:')
       ? (await import('./database/sqlite.js')).connectSqlite(url.replace(/^file:(\/\/)?/, ''))
-      : (await import('./database/postgres.js')).connectPostgres(url, tenantId);
+      : (await import('./database/postgres.js')).connectPostgres(url, tenantId, signIn);
     await migrate(connection.db, connection.dialect);
     return new Store(connection, tenantId);
   } catch (error) {

@@ -40,14 +40,12 @@ export interface Wired {
 
 export async function wireCore(settings: Settings, surroundings: Surroundings = {}): Promise<Wired> {
   const { clock = systemClock, trust, callTimeout = CALL_TIMEOUT } = surroundings;
-  const { graphBaseUrl: baseUrl, bot } = settings;
+  const { graphBaseUrl: baseUrl, bot, databaseScope } = settings;
   const log = createLog(settings.logLevel, settings.secrets, surroundings.logTo);
   const metrics = new Metrics();
-  const tokens = new Tokens(
-    surroundings.credential ?? createCredential(settings.graph, trust?.ca),
-    `${baseUrl}/.default`,
-    clock,
-  );
+  const credential = surroundings.credential ?? createCredential(settings.graph, trust?.ca);
+  const tokens = new Tokens(credential, `${baseUrl}/.default`, clock);
+  const storeTokens = databaseScope ? new Tokens(credential, databaseScope, clock) : undefined;
   const botTokens =
     bot === 'off'
       ? undefined
@@ -57,7 +55,9 @@ export async function wireCore(settings: Settings, surroundings: Surroundings = 
           clock,
         );
 
-  const store = surroundings.store ?? (await openStore(settings.databaseUrl, settings.tenantId));
+  const store =
+    surroundings.store ??
+    (await openStore(settings.databaseUrl, settings.tenantId, storeTokens && (() => storeTokens.get())));
   const http = createFetch(trust?.ca);
   const fetch = surroundings.fetch ?? http.fetch;
   const { tenant, writer } = connectTenant(

@@ -2,6 +2,9 @@ import type { Kysely } from 'kysely';
 import type { Dialect } from '../migrations';
 import type { Tables } from './schema';
 
+/** Gives the token that stands in for a password, each time that a connection is opened. */
+export type SignIn = () => Promise<string>;
+
 export interface Connection {
   dialect: Dialect;
   db: Kysely<Tables>;

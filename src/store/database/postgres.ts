@@ -1,13 +1,27 @@
+import { unescape } from 'node:querystring';
 import { Kysely, PostgresDialect } from 'kysely';
 import { Client, Pool, TypeOverrides, types, type ClientConfig } from 'pg';
-import type { Connection } from './connection';
+import type { Connection, SignIn } from './connection';
 import type { Tables } from './schema';
 
-export function connectPostgres(url: string, tenantId: string): Connection {
+/** pg would let the URL's empty password replace the token. A token goes only to a server that proves its name. */
+function withToken(url: string, signIn: SignIn): ClientConfig {
+  const { hostname: host, port, username, pathname } = new URL(url);
+  return {
+    host,
+    port: Number(port || 5432),
+    user: unescape(username),
+    database: unescape(pathname.slice(1)),
+    password: signIn,
+    ssl: { rejectUnauthorized: true },
+  };
+}
+
+export function connectPostgres(url: string, tenantId: string, signIn?: SignIn): Connection {
   const parsers = new TypeOverrides();
   parsers.setTypeParser(types.builtins.INT8, Number);
   const config: ClientConfig = {
-    connectionString: url,
+    ...(signIn ? withToken(url, signIn) : { connectionString: url }),
     types: parsers,
     application_name: 'portcullis',
     connectionTimeoutMillis: 3000,
