@@ -21,13 +21,13 @@ function runDoctor() {
 
 /** Doctor is a process of its own, and cannot tell whether this one is serving. */
 async function checkServing(port) {
-  for (let tries = 0; tries < 30; tries++) {
+  for (let tries = 0; tries < 240; tries++) {
     const reply = await fetch(`http://127.0.0.1:${port}/readyz`, { signal: AbortSignal.timeout(5000) }).catch(
       () => undefined,
     );
     if (reply?.ok)
       return [{ title: 'Host', status: 'ok', detail: 'The bot is serving, and has read the policies.' }];
-    await sleep(2000);
+    await sleep(500);
   }
   return problem('Host', "The bot is not ready: /readyz does not answer 200. See the host's log.");
 }

@@ -9,7 +9,7 @@ const { readOptions, USAGE } = require('./options');
 const { build, pack, writeTeamsApp } = require('./steps/build');
 const { deploy } = require('./steps/deploy');
 const { awaitDoctor } = require('./steps/doctor');
-const { setPermissions } = require('./steps/permissions');
+const { setPermissions, tokenNotes } = require('./steps/permissions');
 const { makePlan, sayPlan } = require('./steps/plan');
 const { ship } = require('./steps/ship');
 const { survey } = require('./steps/survey');
@@ -53,7 +53,7 @@ async function runSteps(options, machine) {
   const host = await deploy(azure, machine, plan);
   // Before the bot's first start, since Azure keeps a managed identity's token for up to a day.
   step('Set the Graph permissions');
-  const notes = await setPermissions(azure, machine, plan, host.principalId ?? found.identity?.principalId);
+  const granted = await setPermissions(azure, machine, plan, host.principalId ?? found.principalId);
   step('Ship the build');
   await ship(azure, plan, release.zip);
   if (options.dryRun) {
@@ -66,7 +66,7 @@ async function runSteps(options, machine) {
   step('Run doctor on the host');
   const results = await awaitDoctor(azure, plan, host, release.id);
   for (const { status, title, detail } of results) machine.say(`${status.padEnd(8)} ${title}: ${detail}`);
-  for (const note of notes) machine.say(`\n${note}`);
+  for (const note of tokenNotes(plan, granted, results)) machine.say(`\n${note}`);
   if (results.some(({ status }) => status === 'problem'))
     throw new Stop('Portcullis is installed, but doctor found a problem. Put it right, and run this again.');
   machine.say(`\nPortcullis is installed. Next, upload ${options.out} to Teams: see docs/setup.md.`);

@@ -13,7 +13,7 @@ const REMEDY =
 /** Graph takes a while to learn of a new identity. */
 const PATIENCE = { passing: /Request_ResourceNotFound/, seconds: 15, tries: 13 };
 
-/** Asks only for what differs, so that an upgrade needs no directory role. Returns what the admin should know. */
+/** Asks only for what differs, so that an upgrade needs no directory role. Returns what it granted. */
 async function setPermissions(azure, machine, plan, principalId) {
   const wanted = new Set([...READ, ...(plan.writes ? WRITE : READ_ONLY), ...plan.grant]);
   const graph = azure.read(['ad', 'sp', 'show', '--id', GRAPH_APP], REMEDY);
@@ -41,12 +41,18 @@ async function setPermissions(azure, machine, plan, principalId) {
     await azure.change(['rest', '--method', 'post', ...request], REMEDY, PATIENCE);
   }
   if (surplus.length + missing.length === 0) machine.say('They are as they should be.');
+  return missing;
+}
 
+/** Where what the bot can do, by doctor's report, may lag behind what it has been granted. */
+function tokenNotes({ writes, isUpgrade }, granted, results) {
   const cached = "Azure keeps the identity's token for up to 24 hours";
+  const canWrite = results.some(({ title, status }) => title === WRITE[0] && status === 'ok');
   return [
-    surplus.length > 0 &&
-      `${cached}, so the bot MAY STILL WRITE until then. "doctor" in Teams shows when it cannot.`,
-    plan.isUpgrade && missing.length > 0 && `${cached}, so ${missing.join(', ')} may not work until then.`,
+    !writes &&
+      canWrite &&
+      `The bot CAN STILL WRITE. ${cached}. "doctor" in Teams shows when it no longer can.`,
+    isUpgrade && granted.length > 0 && `${cached}, so ${granted.join(', ')} may not work until then.`,
   ].filter(Boolean);
 }
 
@@ -56,4 +62,4 @@ async function readAll(azure, url) {
   return [...page.value, ...(next ? await readAll(azure, next) : [])];
 }
 
-module.exports = { setPermissions, OPTIONAL };
+module.exports = { setPermissions, tokenNotes, OPTIONAL };

@@ -19,20 +19,20 @@ function mapValues(object, change) {
 }
 
 function makePlan(options, found, product, azure) {
-  const { account, group, identity } = found;
+  const { account, group, installed } = found;
   for (const key of ['name', 'location'])
-    if (identity && options[key] && options[key] !== identity[key])
+    if (installed && options[key] && options[key] !== installed[key])
       throw new WrongUse(
-        `The install in ${options.group} has the ${key} ${identity[key]}. Leave out --${key}, or give another --group.`,
+        `The install in ${options.group} has the ${key} ${installed[key]}. Leave out --${key}, or give another --group.`,
       );
   const hash = createHash('sha256').update(`${account.id}/${options.group.toLowerCase()}`).digest('hex');
-  const name = identity?.name ?? options.name ?? `portcullis-${hash.slice(0, 10)}`;
+  const name = installed?.name ?? options.name ?? `portcullis-${hash.slice(0, 10)}`;
   if (found.othersNames.includes(name))
     throw new WrongUse(
-      `${options.group} has a resource named ${name} that lacks the tag app=portcullis, and would lose it. ` +
+      `${options.group} has a resource named ${name} that lacks the tag app=portcullis, and it could be overwritten. ` +
         'Give another --name, or put the tag back if it belongs to this install.',
     );
-  const location = identity?.location ?? options.location ?? group?.location;
+  const location = installed?.location ?? options.location ?? group?.location;
   if (!location)
     throw new WrongUse(`${options.group} is a new resource group. Give --location, such as westeurope.`);
 

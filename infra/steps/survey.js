@@ -5,6 +5,7 @@ const { Stop } = require('../stop');
 const OLDEST_CLI = '2.61.0';
 const NEEDS_CONTRIBUTOR =
   'Check that you are a Contributor of the subscription, and that "az login" is recent.';
+const TYPES = ['microsoft.managedidentity/userassignedidentities', 'microsoft.web/sites'];
 
 function survey(azure, groupName) {
   const version = azure.read(['version'], 'Install the Azure CLI.')['azure-cli'];
@@ -21,22 +22,25 @@ function survey(azure, groupName) {
   const read = (...args) => azure.read(args, NEEDS_CONTRIBUTOR);
   const group = read('group', 'exists', '--name', groupName) && read('group', 'show', '--name', groupName);
   const resources = group ? read('resource', 'list', '--resource-group', groupName) : [];
-  const own = (type) =>
-    resources.filter((each) => each.tags?.app === 'portcullis' && each.type.toLowerCase() === type);
-  const [identity, second] = own('microsoft.managedidentity/userassignedidentities');
-  if (second) throw new Stop(`${groupName} holds two installs. Keep each in a resource group of its own.`);
-  const site = own('microsoft.web/sites').find(({ name }) => name === identity?.name);
-  const settings = site
-    ? read('webapp', 'config', 'appsettings', 'list', '--resource-group', groupName, '--name', site.name)
-    : [];
+  const isOurs = ({ tags }) => tags?.app === 'portcullis';
+  const [identity, site] = TYPES.map((type) => {
+    const [first, second] = resources.filter((each) => isOurs(each) && each.type.toLowerCase() === type);
+    if (second) throw new Stop(`${groupName} holds two installs. Keep each in a resource group of its own.`);
+    return first;
+  });
+  const about = ({ name }) => ['--resource-group', groupName, '--name', name];
+  const settings = site ? read('webapp', 'config', 'appsettings', 'list', ...about(site)) : [];
+  if (settings.some(({ value }) => typeof value !== 'string'))
+    throw new Stop(
+      `Azure withholds the values of the host's settings, so they could not be kept. ${NEEDS_CONTRIBUTOR}`,
+    );
   return {
     account,
     group,
-    identity: identity && read('identity', 'show', '--resource-group', groupName, '--name', identity.name),
-    othersNames: resources
-      .filter(({ tags }) => tags?.app !== 'portcullis')
-      .map(({ name }) => name.toLowerCase()),
-    settings: Object.fromEntries(settings.map(({ name, value }) => [name, value ?? ''])),
+    installed: site ?? identity,
+    principalId: identity && read('identity', 'show', ...about(identity)).principalId,
+    othersNames: resources.filter((each) => !isOurs(each)).map(({ name }) => name.toLowerCase()),
+    settings: Object.fromEntries(settings.map(({ name, value }) => [name, value])),
   };
 }
 
