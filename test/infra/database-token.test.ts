@@ -8,6 +8,7 @@ import { TLSSocket } from 'node:tls';
 import { promisify } from 'node:util';
 import { generate } from 'selfsigned';
 import { readSettings } from '../../src/cli/settings';
+import { wireCore } from '../../src/cli/wiring/core';
 import { openStore } from '../../src/store/store';
 import { refusalOf, REQUIRED } from '../cli/sample';
 
@@ -18,6 +19,13 @@ test("the token is for the database's own cloud", () => {
     'https://ossrdbms-aad.database.usgovcloudapi.net/.default',
   );
   expect(readSettings(REQUIRED).databaseScope).toBeUndefined();
+});
+
+test("the store asks Graph's credential for a token before it connects", async () => {
+  const getToken = jest.fn().mockRejectedValue(new Error('AADSTS53003'));
+  const settings = read('postgres://bot@db.postgres.database.azure.com/bot');
+  await expect(wireCore(settings, { credential: { getToken } })).rejects.toThrow('cannot sign in');
+  expect(getToken.mock.calls.map(([scope]) => scope)).toEqual([settings.databaseScope]);
 });
 
 test.each([

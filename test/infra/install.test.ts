@@ -27,7 +27,7 @@ beforeAll(() => {
     'package.json package-lock.json dist/cli/main.js dist/a.js.map cards/a templates/a appPackage/a .env data/a.db';
   for (const path of paths.split(' ')) {
     mkdirSync(dirname(join(root, path)), { recursive: true });
-    writeFileSync(join(root, path), '');
+    writeFileSync(join(root, path), '{}');
   }
   cpSync('infra', join(root, 'infra'), { recursive: true });
 });
