@@ -27,9 +27,11 @@ async function chatAs(person) {
   const client = new DialogTestClient('msteams', new WholeBot(world.app.bot));
   const from = { id: person.teamsId, name: person.name, aadObjectId: person.id };
   return async (text: string) => {
-    const { attachments } = await client.sendActivity({ type: 'message', text, from });
-    validateCard(attachments[0].content);
-    return textOf(attachments[0].content);
+    const cards = [];
+    let reply = await client.sendActivity({ type: 'message', text, from });
+    for (; reply; reply = client.getNextReply()) cards.push(reply.attachments[0].content);
+    cards.forEach(validateCard);
+    return textOf(cards);
   };
 }
 
@@ -56,9 +58,9 @@ test('"me" is whoever asks', async () => {
 
 test('a typo gets "did you mean"', async () => {
   const say = await chatAs(requester);
-  expect(await say('delte CA101')).toContain('Did you mean "delete"?');
+  expect(await say('delte')).toContain('Did you mean "delete"?');
+  expect(await say('delte CA101')).toMatch(/Which do you mean[^]*delete CA101/);
   expect(await say('show CA1O1')).toMatch(/Did you mean one of these\?\nCA101/);
-  expect(await say('delete CA108 please')).toMatch(/Did you mean one of these\?\nCA108/);
   expect(await say('help enabel')).toContain('Did you mean "enable"?');
   expect(await say('{"displayName": "P"}')).toContain('put "import" before it');
 });

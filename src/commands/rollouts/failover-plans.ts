@@ -6,6 +6,7 @@ import type { FailoverPlan } from '../../policy/checks/check';
 import { brokenFailovers } from '../../policy/checks/failover';
 import { ENABLED } from '../../policy/policy';
 import { headOf } from '../../request/probation/probation';
+import { liveIn } from '../../request/rollout/rollout';
 import { Refusal } from '../../runtime/refusal';
 import { sayTime } from '../../runtime/text/time';
 import { count, shorten } from '../../runtime/text/wording';
@@ -55,12 +56,16 @@ export const failovers: Command = {
         const { status = 'pass', findings = [] } = facts
           ? brokenFailovers({ ...facts, failovers: [plan] })
           : {};
+        const amiss = (active ? plan.enable : plan.disable).filter(
+          ({ id }) => liveIn(call.tenant.mirror.latest, id)?.policy.state !== ENABLED,
+        );
         return {
           title: plan.name,
           details: [
             `On: ${namesOf(plan.enable).join('; ') || 'no standby'}`,
             `Off: ${namesOf(plan.disable).join('; ')}`,
             active ? `Until ${sayTime(active.deadline, call.place.zone)}, by request #${headOf(active)}` : '',
+            ...amiss.map(({ name }) => `"${name}" is not on.`),
             ...findings.map(({ text }) => text),
           ],
           badge: active ? 'In force' : { pass: '', fail: 'Broken', unknown: 'Unknown' }[status],
@@ -121,10 +126,10 @@ export const defineFailover: Command = {
     const replaced = await changePlans(call, name, plan);
     return detailsView({
       title: `The plan "${name}" has been ${replaced ? 'replaced' : 'stored'}`,
-      subtitle: 'Nothing has changed in Entra. Starting it needs approval.',
+      subtitle: `Once it is started: ${effect.join(' ')}`,
+      footer: 'Nothing has changed in Entra. Starting it needs approval.',
       warnings: findings.map(({ text }) => text),
       facts: [
-        ...factsFor('What it would do', 'Effect', effect),
         ...factsFor('What it would do', 'First on', namesOf(enable)),
         ...factsFor('What it would do', 'Then off', namesOf(disable)),
       ],

@@ -6,6 +6,7 @@ import { conditionsOf } from '../../policy/evaluate/conditions/tests';
 import { concernsLegacyClients } from '../../policy/evaluate/replay/blind-spots';
 import { isGuid } from '../../policy/json';
 import { ENABLED } from '../../policy/policy';
+import { wasInForce } from '../../request/lease/lease';
 import { GRACE, type Evidence } from '../../request/rollout/gate';
 import type { Rollout } from '../../request/rollout/rollout';
 import { EVERYBODY } from '../../request/rollout/terms';
@@ -23,7 +24,7 @@ type Stop = Pick<Attempt, 'userId' | 'userName' | 'appName' | 'at'> & { key: str
 
 export async function readEvidence(
   core: Core,
-  { terms, level, copy, mirrored, since = 0 }: Rollout,
+  { terms, level, copy, since = 0 }: Rollout,
 ): Promise<Evidence> {
   const { tenant, store, clock } = core;
   const groups = [];
@@ -35,22 +36,30 @@ export async function readEvidence(
   const isNothingNew = newest !== undefined && [...newest].every(isEarlier);
   const isInRing = (id: string): boolean => (newest?.has(id) ?? true) && (isNothingNew || !isEarlier(id));
 
+  const leases = [
+    ...(await store.leases.everOn(terms.policyId)),
+    ...(await store.leases.everOn(copy?.id ?? '')),
+  ];
   const at = clock.now();
   const [stops, gotIn] = [[] as Stop[], new Map<string, number>()];
   let [signIns, newestRow, lacksPolicies] = [0, 0, false];
   const [ids, enforcing] = [[terms.policyId, copy?.id], newest ? copy?.id : terms.policyId];
-  // A block on other countries passes most people by, and that is evidence. Other people and other apps are none,
-  // nor is somebody whom it may have passed by for a temporary exclusion.
+  // A block on other countries passes most people by, and that is evidence. Other people and other apps are none.
   const aims = conditionsOf(terms.policy, new Places([])).filter(
     ({ dimension }) => dimension === 'identity' || dimension === 'target',
   );
   const isAbout = (attempt: Attempt, person: Person): boolean =>
-    !mirrored.includes(attempt.userId) &&
     aims.every(({ test }) => test({ ...attempt, identity: { kind: 'user', person } }) === true);
   const take = (attempt: Attempt, person: Person): void => {
     newestRow = Math.max(newestRow, attempt.at);
     if (attempt.at < since || attempt.isOutbound || !isInRing(attempt.userId)) return;
     const key = `${attempt.userId} ${attempt.appId}`;
+    // Whoever is excluded for now gets in whatever the policy asks, which proves nothing.
+    const isSpared = leases.some(
+      (lease) =>
+        lease.user.id === attempt.userId && [0, GRACE].some((ago) => wasInForce(lease, attempt.at - ago)),
+    );
+    if (isSpared && !attempt.applied?.some(({ id, isEnforced }) => isEnforced && ids.includes(id))) return;
     if (!attempt.cause) gotIn.set(key, Math.max(gotIn.get(key) ?? 0, attempt.at));
     lacksPolicies ||= attempt.applied === undefined;
     const own = attempt.applied?.filter(({ id, isEnforced }) => isEnforced && ids.includes(id)) ?? [];

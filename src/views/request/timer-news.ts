@@ -1,39 +1,8 @@
 // What a request's card can say of a timer, of either kind.
-import type { Core } from '../../changes/core';
-import { obstacleToEnding, obstacleToRollingBack } from '../../changes/review/way-back';
-import { without } from '../../policy/change/diff';
-import { sayCountries } from '../../policy/location/countries';
-import { fencesAround, openedBy } from '../../request/trip/fence';
-import type { Content } from '../../policy/content';
-import type { Saved } from '../../policy/policy';
-import {
-  countriesAt,
-  endOfLease,
-  excludes,
-  forGood,
-  grantOf,
-  lastGrantOf,
-  legOf,
-} from '../../request/lease/lease';
 import { FRESH_SIGN_IN } from '../../request/probation/keep';
-import {
-  effectOf,
-  headOf,
-  probationsTouched,
-  requestsIn,
-  sayRequests,
-  sayUnseen,
-  unseenIn,
-  wholeOf,
-} from '../../request/probation/probation';
-import { isOpen, policyOf, type ChangeRequest, type Step } from '../../request/request';
-import { mayHaveLanded } from '../../request/steps/outcome';
-import { hasRunItsCourse, resultOfRun, setbacksOf, stepsOf, subjectOf } from '../../request/steps/progress';
-import { groupBy } from '../../runtime/group-by';
-import { sayDuration } from '../../runtime/text/duration';
+import { isOpen, type ChangeRequest, type Step } from '../../request/request';
+import { resultOfRun, setbacksOf } from '../../request/steps/progress';
 import { sayTime } from '../../runtime/text/time';
-import { someOf } from '../../runtime/text/wording';
-import { editedIn } from '../marks';
 import type { Standing } from './status';
 
 export interface TimerNews {
@@ -66,7 +35,7 @@ export function sayRun(run: ChangeRequest): string {
   if (isOpen(run))
     return [`${what} is under way (request #${number}).${soFar}`, ...setbacksOf(run)].join(' ');
   const said = {
-    done: `Nobody kept it, so it was rolled back (request #${number}).`,
+    done: `${plan.failover ? 'The fail-over is over, and the usual policies are back' : 'Nobody kept it, so it was rolled back'} (request #${number}).`,
     partial: `Nobody kept it in time, and only a part was rolled back (request #${number}).`,
     idle: `${what} had nothing to write.`,
     undone: `${what} could not be carried out (request #${number}).`,

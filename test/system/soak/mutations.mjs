@@ -152,16 +152,16 @@ const ROLLOUT_MUTATIONS = {
   ],
   'request/rollout/rollout': [
     ['policy-back', 'isPolicyOn && level < terms.rings.length', 'false'],
-    ['ring-back', 'if (copy.level > level)', 'if (false)'],
-    ['ring-policy-deleted', 'ending ?? level === 0', 'level === 0'],
-    ['entry-made-permanent', ' || isLasting(id)', ''],
+    ['ring-back', 'terms.rings, level)', 'terms.rings, level + 1)'],
+    ['ring-policy-deleted', '!ending && saved', 'saved'],
+    ['ring-follows-policy', 'withoutLeased(saved, held.leases), terms.rings', 'terms.policy, terms.rings'],
   ],
   'request/rollout/moves': [['write-that-never-showed', '(outcome.sentAt ?? 0) + LONGEST_LAG', 'Infinity']],
   'changes/review/recording': [
     ['fresh-approval', 'old?.turn !== continues.turn', '!old'],
     ['owed-step', 'owed: from,', ''],
   ],
-  'insight/rollout/evidence': [['excluded-are-no-evidence', '!mirrored.includes(attempt.userId)', 'true']],
+  'insight/rollout/evidence': [['excluded-are-no-evidence', 'if (isSpared &&', 'if (false &&']],
 };
 
 const FAILOVER_MUTATIONS = {

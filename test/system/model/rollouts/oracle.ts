@@ -123,7 +123,18 @@ export class RolloutOracle extends StagedOracle {
     const minutes = Array.from({ length: GATE_READ_EVERY / MINUTE + 2 }, (_, ago) => this.now - ago * MINUTE);
     const isWatched = rollout.allowed <= level && this.troubledAt < minutes.at(-1)!;
     this.must(!isWatched || !minutes.every((at) => this.verdict(at) === 'harm'), 'harm is found', level);
-    if (ring) this.judgeExclusions(ring);
+    if (!ring) return;
+    this.judgeExclusions(ring);
+    if (this.editsSince(0, ring.id).length) return;
+    const isUncovered = (person: string) =>
+      this.enforces(ring, person) &&
+      !this.grants(person).length &&
+      !holds(this.objects.get(ID), person, this.groupsOf);
+    this.must(
+      !PEOPLE.some(isUncovered),
+      'nothing is enforced on anybody whom the finished policy would not cover',
+      ring,
+    );
   }
 
   /** Once faults have cleared, somebody has seen it through or rolled it back, and time has passed. */
@@ -186,7 +197,10 @@ export class RolloutOracle extends StagedOracle {
       );
     }
 
-    const isEnd = !after && level > 0 && halt?.why !== 'rolled back';
+    // The ring policy also goes when the policy has been edited to cover none of its rings.
+    const isEmptied = !after && !isOn(own) && this.editsSince(0, ID, id).length > 0;
+    if (isEmptied) Object.assign(rollout!, { level: 0, since: undefined });
+    const isEnd = !after && !isEmptied && level > 0 && halt?.why !== 'rolled back';
     const to = isEnd ? rings.length + 2 : this.levelOf(after);
     if (to <= this.levelOf(before) || (isRaced && !isEnd)) return;
     this.reached(isEnd ? 'ring policy deleted at the end' : 'step up');

@@ -93,6 +93,11 @@ export const RARE_HISTORIES: RareHistory[] = [
     [start(), shift(), portal('ring', 'rename'), harm()],
   ),
   rollouts(
+    'the ring policy lets out whom the policy has come to exclude',
+    ['halted: other'],
+    [start(), shift(), portal('policy', 'group'), calm, portal('policy', 'delete'), calm],
+  ),
+  rollouts(
     'a log that is late, or short, opens no gate',
     ['ring 1 in force'],
     [start(), shift({ good: 2 }), goOn('skip'), shift({ late: true })],
