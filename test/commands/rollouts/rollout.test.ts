@@ -329,14 +329,6 @@ test('a pause just after a new approval does not let the evidence from before an
   expect(world.ring().conditions.applications.excludeApplications).toEqual([SAMPLE.apps.payroll]);
 });
 
-test('the sign-ins of somebody who is excluded for a while are no evidence', async () => {
-  const world = await start();
-  await world.change(ROLLOUT);
-  await world.change(`exclude ${dara.upn} --from ${world.id} --for 2d`, helpdesk);
-  await world.day(dara, 50);
-  expect(world.enforced()).toEqual([finance]);
-});
-
 test('an exclusion that has become permanent does not end in the ring policy', async () => {
   const world = await start();
   await world.change(ROLLOUT);

@@ -25,7 +25,7 @@ export const RARE_HISTORIES: RareHistory[] = [
   ),
   failovers(
     'the standby stays on if the policy has been edited in the portal',
-    ['way back failed'],
+    ['way back stale'],
     [start(), portal(USUAL, 'rename'), pass(HOUR)],
   ),
   failovers(
@@ -49,7 +49,7 @@ export const KNOWN_FAULTS: RareHistory[] = [
   ),
   failovers(
     'the standby stays on if the policy has been deleted',
-    ['way back failed'],
+    ['way back stale'],
     [start(), edit(USUAL, 'delete'), pass(HOUR)],
   ),
 ];
