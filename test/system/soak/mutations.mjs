@@ -165,7 +165,7 @@ const ROLLOUT_MUTATIONS = {
 };
 
 const FAILOVER_MUTATIONS = {
-  'request/steps/order': [['standby-first', 'areSiblings || isStandby', 'areSiblings']],
+  'changes/apply/clearance': [['standby-still-on', 'requireStandbys(core, plan, step, reading);', '']],
   'request/probation/rollback': [['way-back-in-turn', 'if (failover) steps.sort', 'if (false) steps.sort']],
   'changes/review/recording': [['extension', 'Math.max(until, probation.deadline)', 'probation.deadline']],
 };

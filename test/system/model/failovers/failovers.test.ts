@@ -1,6 +1,5 @@
-import { Player } from '../histories';
 import { quickRun } from '../quick-run';
-import { KNOWN_FAULTS, RARE_HISTORIES } from './rare-histories';
+import { RARE_HISTORIES } from './rare-histories';
 
 quickRun('a fail-over goes in turn both ways, and ends once, through edits, faults and crashes', {
   family: 'failovers',
@@ -10,9 +9,4 @@ quickRun('a fail-over goes in turn both ways, and ends once, through edits, faul
     [1, ['switch failed', 'ended early', 'extended', 'portal edit', 'crash', 'write under long lag']],
   ],
   rare: RARE_HISTORIES,
-});
-
-test.failing.each(KNOWN_FAULTS.map((each) => [each.name, each] as const))('%s', async (_, { history }) => {
-  const player = await Player.open();
-  expect(await player.play(history).finally(() => player.close())).toEqual(new Map());
 });

@@ -14,6 +14,17 @@ const failovers = (name: string, reaches: string[], actions: object[]) =>
 
 export const RARE_HISTORIES: RareHistory[] = [
   failovers(
+    'nothing goes off if the portal switches a standby off while Graph holds up the rest',
+    ['portal edit', 'switch failed'],
+    [
+      start({ meeting: { kind: 'interrupt', at: 'after-write', with: fault('throttle', 1000) } }),
+      pass(MINUTE),
+      portal(STANDBY, 'state'),
+      pass(10 * MINUTE),
+      { kind: 'trouble', what: 'over' },
+    ],
+  ),
+  failovers(
     'a standby that Graph refuses lets nothing go off',
     ['switch failed'],
     [start({ meeting: fault('refused') })],
@@ -38,10 +49,6 @@ export const RARE_HISTORIES: RareHistory[] = [
     ['switch applied'],
     [start(), edit(USUAL, 'rename'), pass(HOUR)],
   ),
-];
-
-/** The bot breaks a promise in these: it orders the writes of a request, and does not look at the plan's other policies. */
-export const KNOWN_FAULTS: RareHistory[] = [
   failovers(
     'nothing goes off if a standby that was on already has been switched off since the request',
     ['switch failed'],
