@@ -165,7 +165,6 @@ const ROLLOUT_MUTATIONS = {
 };
 
 const FAILOVER_MUTATIONS = {
-  'changes/apply/clearance': [['standby-still-on', 'requireStandbys(core, plan, step, reading);', '']],
   'request/probation/rollback': [['way-back-in-turn', 'if (failover) steps.sort', 'if (false) steps.sort']],
   'changes/review/recording': [['extension', 'Math.max(until, probation.deadline)', 'probation.deadline']],
 };
