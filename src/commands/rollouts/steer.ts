@@ -94,9 +94,7 @@ export const ROLLOUT_BUTTONS: Command[] = [
       if (seen.pause && seen.pause.kind !== 'asked') return askToGoOn(call, seen, false);
       return steer(call, (ledger, rollout) => {
         if (rollout.pause?.kind !== 'asked') return;
-        // It may have been paused before its first ring.
-        const next = rollout.level === 0 ? { level: 1, tries: 0 } : undefined;
-        Object.assign(rollout, { pause: undefined, next, turn: rollout.turn + 1 });
+        Object.assign(rollout, { pause: undefined, turn: rollout.turn + 1 });
         announce(
           ledger,
           rollout,

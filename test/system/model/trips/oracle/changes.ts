@@ -3,7 +3,7 @@ import { difference, equal, factsOf, isEntry } from '../../facts';
 import type { Change } from '../../witness';
 import { entriesOf, isPolicy, locationsOf, meaningOf, type Objects } from '../access';
 import { type Card, stepOn } from './cards';
-import type { TripOracle } from './oracle';
+import type { TripRecord } from './record';
 
 const settingsOf = (object: any) =>
   factsOf(object)?.filter((fact) => !isEntry(fact) && !fact.startsWith('conditions.locations')) ?? null;
@@ -15,7 +15,7 @@ function statesOn({ asked, steps }: Card): Objects[] {
   return states;
 }
 
-export function judgeChange(oracle: TripOracle, change: Change, by: Card) {
+export function judgeChange(oracle: TripRecord, change: Change, by: Card) {
   const { id, before, after } = change;
   const detail = { request: by.number, before, after };
   const isForFence = by.ends?.kind === 'fence';
@@ -71,7 +71,7 @@ export function judgeChange(oracle: TripOracle, change: Change, by: Card) {
 }
 
 /** A policy and its locations give each other their meaning, so each can be as approved and the whole not. */
-function judgeMeanings(oracle: TripOracle, { id, after, by }: Change, cards: Card[]) {
+function judgeMeanings(oracle: TripRecord, { id, after, by }: Change, cards: Card[]) {
   const then = new Map(oracle.objects).set(id, after);
   for (const [each, policy] of then) {
     // A fence that has outlasted its policy is all that a location then moves.
@@ -115,13 +115,13 @@ function judgeMeanings(oracle: TripOracle, { id, after, by }: Change, cards: Car
 }
 
 const deadlineOf = ({ startedAt, confirmWithin }: Card) => startedAt! + confirmWithin;
-const unkept = ({ cards }: TripOracle) =>
+const unkept = ({ cards }: TripRecord) =>
   [...cards.values()].filter(
     ({ grant, confirmWithin, startedAt, keptAt }) => !grant && confirmWithin && startedAt && !keptAt,
   );
 
 /** At the end. Stacked changes are the other family's business, so this takes those that nothing else touched. */
-export function judgeRollbacks(oracle: TripOracle) {
+export function judgeRollbacks(oracle: TripRecord) {
   for (const card of unkept(oracle))
     for (const { id, before, after, state } of card.steps) {
       if (state !== 'applied' || isPolicy(before ?? after) || !before || !after) continue;

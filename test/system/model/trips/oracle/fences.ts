@@ -13,7 +13,8 @@ import {
   TRAVELLERS,
 } from '../access';
 import { type Card, stepOn } from './cards';
-import type { Change, TripOracle } from './oracle';
+import type { Change } from '../../witness';
+import type { TripRecord } from './record';
 
 /** With nothing in its way, the bot needs a few seconds for each write. */
 const PROMPTLY = 2 * MINUTE;
@@ -36,7 +37,7 @@ export class Fences {
   /** For each policy and place: whether its conditions bar it, and since when the bot has had to know that. */
   private readonly barred = new Map<string, { is: boolean; since?: () => number }>();
 
-  constructor(private readonly oracle: TripOracle) {}
+  constructor(private readonly oracle: TripRecord) {}
 
   judge() {
     const { oracle } = this;
