@@ -31,6 +31,14 @@ export type Decision = Told & {
   );
 
 /** What a request would have written in the end. */
-export function stepsJudged({ steps, decides }: { steps: Step[]; decides?: Decision }): Step[] {
-  return decides?.steps ?? steps;
+export function stepsJudged({
+  steps,
+  decides,
+  knockOn = [],
+}: {
+  steps: Step[];
+  decides?: Decision;
+  knockOn?: Step[];
+}): Step[] {
+  return decides?.steps ?? [...steps, ...knockOn];
 }

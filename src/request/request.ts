@@ -55,6 +55,8 @@ export interface Plan {
   exclusion?: Exclusion;
   /** It has no steps: its last approval records this. */
   decides?: Decision;
+  /** What a rollout will write by itself because of it. These count towards its effect, and are not its own. */
+  knockOn?: Step[];
   /** It is a stage of a rollout, and began with the approvals of that request. */
   stageOf?: number;
   /** The name of the plan that it switches to. What comes on is verified before anything goes off, on the way back too. */

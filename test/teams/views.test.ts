@@ -92,8 +92,15 @@ test("a policy's card has six buttons in sight, and the rest in the overflow", a
   const world = await startWorld();
   const actions = actionsOf((await world.ask('show CA106')).card);
   const titles = (mode?: string) => actions.filter((each) => each.mode === mode).map(({ title }) => title);
-  expect(titles()).toEqual(['Edit', 'Enable', 'Disable', 'Impact', 'Exclude someone']);
-  expect(titles('secondary')).toEqual(['Copy', 'Delete', 'History', 'Refresh', 'All policies']);
+  expect(titles()).toEqual(['Edit', 'Enable', 'Disable', 'Roll out', 'Impact']);
+  expect(titles('secondary')).toEqual([
+    'Exclude someone',
+    'Copy',
+    'Delete',
+    'History',
+    'Refresh',
+    'All policies',
+  ]);
 });
 
 test.each([

@@ -21,7 +21,7 @@ import { objectIn, type Reading } from '../kinds/adapter';
 import { judge } from '../review/assessment';
 import { requireStandbys } from '../review/tenure';
 import { aimTimer } from '../timers/aim';
-import { aimRings } from '../timers/rollouts';
+import { aimRings, requireUnedited } from '../timers/rollouts';
 import { aimFence, aimTrip } from '../timers/trips';
 
 const AIMS = { rollback: aimTimer, exclusion: aimTimer, fence: aimFence, rings: aimRings };
@@ -123,6 +123,7 @@ async function checkApproved(
   if ('state' in aimed) return aimed;
   const { step } = aimed;
   requireUnchanged(step, reading);
+  if (plan.stageOf) await requireUnedited(core, request, step, reading);
   requireStandbys(core, plan, step, reading);
   // Memberships can change between the start and a later step.
   const unseen = without(await judge(core, request, [step], guard), plan.warnings);

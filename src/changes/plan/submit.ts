@@ -11,6 +11,7 @@ import { checkTiming, expiryOf } from '../../request/limits';
 import { probationsTouched } from '../../request/probation/probation';
 import type { ChangeRequest, Plan, Step } from '../../request/request';
 import { distinct } from '../../request/review/approval';
+import { knockOnOf } from '../../request/rollout/rollout';
 import { directionOf } from '../../request/steps/direction';
 import { freshProgress } from '../../request/steps/progress';
 import { explain } from '../../runtime/fault';
@@ -124,6 +125,9 @@ async function planFor(core: Core, proposal: Proposal, terms: Terms): Promise<Pl
     warnings.push(
       `The rollback ends only the exclusion of ${exclusion.user.name}. Whoever the lockout guard adds stays excluded.`,
     );
+  const knockOn = (await core.store.rollouts.open()).flatMap((rollout) =>
+    knockOnOf(rollout, core.tenant.mirror.latest, steps, core.clock.now()),
+  );
   const plan: Plan = {
     title,
     steps,
@@ -139,6 +143,7 @@ async function planFor(core: Core, proposal: Proposal, terms: Terms): Promise<Pl
     exclusion,
     decides,
     failover,
+    knockOn: knockOn.length ? knockOn : undefined,
     authors: distinct([...authors, caller.actor]),
     probations: probations.length ? probations : undefined,
     restores,

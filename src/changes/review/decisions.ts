@@ -21,6 +21,7 @@ import { Guard } from '../guard';
 import { reassess } from './assessment';
 import { exempts } from './beneficiaries';
 import { record } from './recording';
+import { requireWhole } from './tenure';
 import { requireWayBack } from './way-back';
 
 /** All that a card says about its request. */
@@ -215,7 +216,7 @@ export function addRollback(core: Core, ticket: Ticket, caller: Caller): Promise
 
 export async function keep(core: Core, ticket: Ticket, caller: Caller): Promise<ChangeRequest> {
   requireApprover(caller);
-  await requestFor(core, ticket);
+  requireWhole(core, (await requestFor(core, ticket)).plan);
   return amend(core, ticket.number, async (ledger, { requests }) =>
     keepBy(ledger, caller.actor, core.rules, await requests.withStatus(['applying'])),
   );

@@ -12,6 +12,7 @@ import { policyOf, type ChangeRequest, type Plan, type Step } from '../../reques
 import { changesNothing } from '../../request/steps/build';
 import { comesOn } from '../../request/steps/order';
 import { subjectOf } from '../../request/steps/progress';
+import { Refusal } from '../../runtime/refusal';
 import type { Core } from '../core';
 import { objectIn, type Reading } from '../kinds/adapter';
 
@@ -40,13 +41,17 @@ export async function tenureOf(
 
 async function besideRollouts(
   { store }: Core,
-  { exclusion, confirmWithin }: Plan,
+  { exclusion, confirmWithin, at, failover }: Plan,
   steps: readonly Step[],
 ): Promise<string[]> {
   return (await store.rollouts.open()).flatMap(({ number, terms, copy }) =>
     steps.flatMap((step) => {
       const [id, name] = [subjectOf(step), `"${policyOf(step).displayName}"`];
       if (id !== terms.policyId && (!copy || id !== copy.id)) return [];
+      if (exclusion?.countries && at !== undefined)
+        throw new Outdated(
+          `${name} is in rollout #${number}, and may be gone by then. Ask for the trip when it starts, or once the rollout has ended.`,
+        );
       if (exclusion)
         return exclusion.countries
           ? `${name} is in rollout #${number}, whose last ring waits until this trip has ended.`
@@ -54,10 +59,10 @@ async function besideRollouts(
       // Two timers on one policy would each undo what the other has done.
       if (confirmWithin !== undefined)
         throw new Outdated(
-          `${name} is in rollout #${number}, and so can have no rollback of its own. Ask without one, or roll the rollout back first.`,
+          `${name} is in rollout #${number}, and so can have no rollback of its own. ${failover ? 'Roll' : 'Ask without one, or roll'} the rollout back first.`,
         );
       const follows =
-        'Its rings stay enforced as they are, except that whoever the policy no longer covers is let out. If it is off or deleted, that is everybody.';
+        'Whatever the policy no longer covers is let out of its rings at once. The rest stays enforced.';
       return `This pauses rollout #${number} until that has been approved again.${id === terms.policyId ? ` ${follows}` : ''}`;
     }),
   );
@@ -98,11 +103,14 @@ async function besideFailovers(
 }
 
 /** Of these policies, the names of those that are not on, by the latest read of each. */
-function notOn({ tenant }: Core, steps: readonly Step[], reading: Reading): string[] {
+function notOn({ tenant }: Core, steps: readonly Step[], reading?: Reading): string[] {
   return steps
     .filter(({ policyId }) => {
       const known = tenant.mirror.latest.entry(policyId ?? '');
-      return (objectIn(reading, policyId) ?? (known?.deleted ? undefined : known))?.policy.state !== ENABLED;
+      return (
+        ((reading && objectIn(reading, policyId)) ?? (known?.deleted ? undefined : known))?.policy.state !==
+        ENABLED
+      );
     })
     .map((step) => `"${policyOf(step).displayName}"`);
 }
@@ -111,6 +119,16 @@ function notOn({ tenant }: Core, steps: readonly Step[], reading: Reading): stri
 export function requireStandbys(core: Core, { failover, steps }: Plan, step: Step, reading: Reading): void {
   const off = failover && !comesOn(step) ? notOn(core, steps.filter(comesOn), reading) : [];
   if (off.length) throw new Outdated(`It was not sent, as the standby ${off.join(' and ')} is not on.`);
+}
+
+/** To keep a fail-over that has lost a standby would leave a state that no card showed. */
+export function requireWhole(core: Core, { failover, steps }: Plan): void {
+  const off = failover ? notOn(core, steps.filter(comesOn)) : [];
+  if (off.length)
+    throw new Refusal(
+      `The fail-over cannot be kept, as its standby ${off.join(' and ')} is not on.`,
+      'End it, and ask for what is meant to last.',
+    );
 }
 
 /** On the way back: the policies that have not returned, for which this standby still stands in. */

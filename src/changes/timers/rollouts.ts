@@ -4,6 +4,7 @@ import { same } from '../../policy/json';
 import { ENABLED } from '../../policy/policy';
 import { end } from '../../request/ending';
 import type { Ledger } from '../../request/ledger';
+import { Outdated } from '../../request/refusals';
 import { isOpen, type ChangeRequest, type Step } from '../../request/request';
 import { absorb, announce, arrive, pause, startRun, startStage } from '../../request/rollout/moves';
 import {
@@ -170,19 +171,41 @@ function movedGround({ terms }: Rollout, snapshot: Core['tenant']['mirror']['lat
     : 'A named location that the policy uses has been edited.';
 }
 
+async function readPolicyAgain(
+  { tenant: { mirror } }: Core,
+  { terms: { policyId: id } }: Rollout,
+  reading: Reading,
+): Promise<void> {
+  await mirror.record([{ id, read: await mirror.current(id) }], reading.known);
+}
+
+/** A ring policy is made from the policy, so that is part of the last look before it is written. */
+export async function requireUnedited(
+  core: Core,
+  { number }: ChangeRequest,
+  step: Step,
+  reading: Reading,
+): Promise<void> {
+  const rollout = (await core.store.rollouts.open()).find(({ stage }) => stage === number);
+  if (!rollout || step.policyId === rollout.terms.policyId) return;
+  await readPolicyAgain(core, rollout, reading);
+  const edit = editOf(rollout, core.tenant.mirror.latest);
+  if (edit) throw new Outdated(edit);
+}
+
 /** A run writes only what the rollout and the tenant still call for. */
 export async function aimRings(
-  { store, tenant, clock }: Core,
+  core: Core,
   run: ChangeRequest,
   planned: Step,
   reading: Reading,
   guard: Guard,
 ): Promise<{ step: Step } | Move> {
+  const { store, tenant, clock } = core;
   await tenant.mirror.sync();
   const rollout = await store.rollouts.get(run.plan.ends?.request ?? 0);
   // The ring policy goes only while the policy is on, so that is read again too.
-  const id = rollout?.ending?.how === 'finished' && rollout.terms.policyId;
-  if (id) await tenant.mirror.record([{ id, read: await tenant.mirror.current(id) }], reading.known);
+  if (rollout?.ending?.how === 'finished') await readPolicyAgain(core, rollout, reading);
   const held: Held = tenant.mirror.latest;
   const step = rollout?.run === run.number ? stepBack(rollout, held, clock.now()) : undefined;
   const read = objectIn(reading, planned.policyId)?.policy ?? null;

@@ -51,7 +51,7 @@ export async function addNextImpactLine(core: Core): Promise<boolean> {
 }
 
 async function impactOf(core: Core, request: ChangeRequest): Promise<ImpactLine> {
-  const own = request.plan.decides?.steps ?? stepsOf(request).map(({ step }) => step);
+  const own = stepsJudged({ ...request.plan, steps: stepsOf(request).map(({ step }) => step) });
   const sides = replayable(sidesOf(core.tenant.mirror.latest, own), own);
   const steps = sides.edits;
   const unregistered = await findUnregistered(core, steps, 'background');

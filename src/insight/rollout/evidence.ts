@@ -5,7 +5,7 @@ import { Places } from '../../policy/evaluate/conditions/places';
 import { conditionsOf } from '../../policy/evaluate/conditions/tests';
 import { concernsLegacyClients } from '../../policy/evaluate/replay/blind-spots';
 import { isGuid } from '../../policy/json';
-import { ENABLED } from '../../policy/policy';
+import { blocks, ENABLED } from '../../policy/policy';
 import { wasInForce } from '../../request/lease/lease';
 import { GRACE, type Evidence } from '../../request/rollout/gate';
 import type { Rollout } from '../../request/rollout/rollout';
@@ -44,11 +44,13 @@ export async function readEvidence(
   const [stops, gotIn] = [[] as Stop[], new Map<string, number>()];
   let [signIns, newestRow, lacksPolicies] = [0, 0, false];
   const [ids, enforcing] = [[terms.policyId, copy?.id], newest ? copy?.id : terms.policyId];
-  // A block on other countries passes most people by, and that is evidence. Other people and other apps are none.
+  // A block on other countries passes most people by, and that is evidence. A control that nobody had to meet is none,
+  // nor are other people and other apps.
   const aims = conditionsOf(terms.policy, new Places([])).filter(
     ({ dimension }) => dimension === 'identity' || dimension === 'target',
   );
   const isAbout = (attempt: Attempt, person: Person): boolean =>
+    blocks(terms.policy) &&
     aims.every(({ test }) => test({ ...attempt, identity: { kind: 'user', person } }) === true);
   const take = (attempt: Attempt, person: Person): void => {
     newestRow = Math.max(newestRow, attempt.at);

@@ -125,7 +125,7 @@ export function stepBack(rollout: Rollout, held: Held, now: number): Step | unde
   if (!ring) return undefined;
   const wanted =
     !ending && saved && saved.policy.state !== DISABLED
-      ? narrowed(lastingCopy(rollout, ring, held), withoutLeased(saved, held.leases), terms.rings, level)
+      ? narrowed(lastingCopy(rollout, ring, held), withoutLeased(saved, held.leases), terms, level)
       : undefined;
   if (!wanted) return deleteStep(ring);
   const step = updateStep(ring, withSpared(rollout, wanted, held, now));
@@ -137,4 +137,15 @@ export function isInForce({ terms, copy }: Rollout, index: number, held: Held): 
   const [saved, ring] = [liveIn(held, terms.policyId)?.policy, liveIn(held, copy?.id)?.policy];
   const groups = ring?.state === ENABLED ? listAt(ring, 'conditions.users.includeGroups') : [];
   return saved?.state === ENABLED || groups.includes(terms.rings[index]?.id ?? '');
+}
+
+/** What the rollout would write by itself once these steps are done, so that their card can tell that too. */
+export function knockOnOf(rollout: Rollout, held: Held, steps: readonly Step[], now: number): Step[] {
+  const own = steps.find(({ policyId }) => policyId === rollout.terms.policyId);
+  const saved = liveIn(held, rollout.terms.policyId);
+  if (!own || !saved) return [];
+  const entry = (id: string): ReturnType<Held['entry']> =>
+    id === saved.id ? { ...saved, policy: own.after ?? saved.policy, deleted: !own.after } : held.entry(id);
+  const step = stepBack(rollout, { leases: held.leases, entry }, now);
+  return step && step.policyId !== saved.id ? [step] : [];
 }

@@ -1,7 +1,8 @@
 // What approvers agree to for a rollout, and the policy that enforces its rings.
 import { without } from '../../policy/change/diff';
+import { enforcedDirection } from '../../policy/change/direction';
 import { normalise } from '../../policy/fields/normalise';
-import { listAt, valueAt, withValue, type JsonObject } from '../../policy/json';
+import { listAt, same, valueAt, withValue, type JsonObject } from '../../policy/json';
 import { ENABLED, type Policy } from '../../policy/policy';
 import { shorten } from '../../runtime/text/wording';
 
@@ -38,18 +39,20 @@ export interface RolloutTerms extends Gate {
 
 const INCLUDED = ['includeUsers', 'includeRoles', 'includeGuestsOrExternalUsers'];
 const SUFFIX = ' (rings so far)';
+const USERS = 'conditions.users';
 const GUESTS = 'conditions.users.excludeGuestsOrExternalUsers';
 const GROUPS = 'conditions.users.includeGroups';
+
+const coversAll = (policy: Policy): boolean => listAt(policy, `${USERS}.includeUsers`).includes('All');
+
+const withNobody = (policy: Policy): JsonObject =>
+  INCLUDED.reduce<JsonObject>((rest, list) => withValue(rest, `${USERS}.${list}`, null), policy);
 
 /** The policy, switched on for the first so many rings. It keeps every exclusion, so it covers nobody whom the policy does not. */
 export function ringPolicy({ policy, rings }: Pick<RolloutTerms, 'policy' | 'rings'>, level: number): Policy {
   const groups = rings.slice(0, Math.min(level, rings.length - 1)).map(({ id }) => id);
-  const nobody = INCLUDED.reduce<JsonObject>(
-    (rest, list) => withValue(rest, `conditions.users.${list}`, null),
-    policy,
-  );
   const displayName = nameOfRingPolicy(policy);
-  return normalise({ ...withValue(nobody, GROUPS, groups), displayName, state: ENABLED });
+  return normalise({ ...withValue(withNobody(policy), GROUPS, groups), displayName, state: ENABLED });
 }
 
 export function nameOfRingPolicy({ displayName }: Policy): string {
@@ -60,27 +63,38 @@ export function isNamedAsRingPolicy({ displayName }: { displayName: string }): b
   return displayName.endsWith(SUFFIX);
 }
 
-/** The ring policy without those rings, and without whoever the policy no longer covers. Undefined if no ring is left. */
+/** The ring policy without the later rings, and without whatever the policy no longer covers. Undefined if nothing can be left. */
 export function narrowed(
   copy: Policy,
   policy: Policy,
-  rings: readonly Ring[],
+  terms: RolloutTerms,
   level: number,
 ): Policy | undefined {
-  const out = rings.filter((ring, index) => index >= level || whyNotARing(policy, ring)).map(({ id }) => id);
-  const groups = without(listAt(copy, GROUPS), out);
+  const later = terms.rings.slice(level).map(({ id }) => id);
+  const groups = without(listAt(copy, GROUPS), later).filter((id) => !whyNotARing(policy, { id, name: '' }));
   if (groups.length === 0) return undefined;
-  let result = withValue(copy, GROUPS, groups);
+  let result = withValue(coversAll(policy) ? copy : withNobody(copy), GROUPS, groups);
   for (const path of ['Users', 'Groups', 'Roles'].map((list) => `conditions.users.exclude${list}`))
     result = withValue(result, path, [...new Set([...listAt(copy, path), ...listAt(policy, path)])]);
-  return normalise(withValue(result, GUESTS, valueAt(policy, GUESTS) ?? valueAt(copy, GUESTS) ?? null));
+  const kept = normalise(withValue(result, GUESTS, valueAt(policy, GUESTS) ?? valueAt(copy, GUESTS) ?? null));
+
+  const forTheRings = (settings: Policy): Policy =>
+    normalise({
+      ...withValue(settings, USERS, valueAt(kept, USERS) ?? null),
+      displayName: kept.displayName,
+      state: kept.state,
+    });
+  const edited = forTheRings(policy);
+  if (same(edited, forTheRings(terms.policy)) || same(edited, kept)) return kept;
+  // An edit that asks less is followed, and one that asks more waits for approval. One that does both can be neither.
+  const direction = enforcedDirection(kept, edited);
+  return direction === 'mixed' ? undefined : direction === 'loosens' ? edited : kept;
 }
 
 /** Entra cannot say "in this group and also covered", so a ring has to lie within the policy by its very terms. */
 export function whyNotARing(policy: Policy, { id, name }: Ring): string | undefined {
   if (listAt(policy, 'conditions.users.excludeGroups').includes(id))
     return `The policy excludes ${name}, so that ring would hold nobody.`;
-  if (listAt(policy, 'conditions.users.includeUsers').includes('All') || listAt(policy, GROUPS).includes(id))
-    return undefined;
+  if (coversAll(policy) || listAt(policy, GROUPS).includes(id)) return undefined;
   return `The policy includes neither all users nor the group ${name}. Entra cannot limit it to those of ${name} whom it covers, so the ring might enforce it on others.`;
 }

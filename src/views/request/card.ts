@@ -5,6 +5,7 @@ import { reached } from '../../insight/reach/audience';
 import { same } from '../../policy/json';
 import { sayCountries } from '../../policy/location/countries';
 import type { Names } from '../../policy/names';
+import { stepsJudged } from '../../request/decision';
 import { excludes, leasesOn } from '../../request/lease/lease';
 import {
   isOpen,
@@ -103,7 +104,7 @@ export async function requestView(core: Core, request: ChangeRequest, page = 1, 
         : plan.exclusion
           ? coloured(`${EFFECTS.loosens.text} for a while`, 'Attention')
           : effectText([
-              ...plan.steps,
+              ...stepsJudged(plan),
               ...timers.wholes.flatMap(({ steps, isDecided }) => (isDecided ? steps : [])),
             ]),
     lines: texts([remark, ...effectLines(request, snapshot), ...newsOf(request), ...timers.lines]),

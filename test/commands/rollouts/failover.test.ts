@@ -235,3 +235,14 @@ describe('while it is in force', () => {
     expect(world.cardsSaying('It stays on, as "MFA" is not on again')).not.toHaveLength(0);
   });
 });
+
+test('it cannot be kept for good without its standby', async () => {
+  const world = await start();
+  const card = await world.change(START);
+  await world.change('disable Standby');
+  expect((await world.click(approver, card, 'Keep for good')).toast).toContain(
+    'its standby "Standby" is not on',
+  );
+  await world.pass(5 * HOUR);
+  expect(world.policy('MFA').state).toBe('enabled');
+});

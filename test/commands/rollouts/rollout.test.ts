@@ -522,3 +522,41 @@ test('a trip pauses nothing, outlasts the next ring, and holds up the last', asy
   });
   expect((await world.ask('rollouts 1')).text).toContain('on a trip that the last ring would cut short');
 });
+
+describe('an edit of the policy', () => {
+  test('that takes the rings away does not say that it has no effect', async () => {
+    const world = await start();
+    await world.change(ROLLOUT);
+    expect((await world.ask(`delete ${world.id}`)).text).toMatch(
+      /^Request.*\nDelete.*\n▼ Loosens protection\n/,
+    );
+  });
+
+  test.each([
+    [`--exclude-app ${SAMPLE.apps.crm}`, { excludeApplications: [SAMPLE.apps.crm] }],
+    [`--exclude-app ${SAMPLE.apps.crm} --grant block`, undefined],
+  ])('with "%s" leaves no ring on that app', async (options, applications) => {
+    const world = await start();
+    await world.change(ROLLOUT);
+    await world.change(`update ${world.id} ${options}`);
+    expect(world.ring()?.conditions.applications).toEqual(
+      applications && expect.objectContaining(applications),
+    );
+  });
+
+  test('that the bot has not seen yet stops the next ring', async () => {
+    const world = await start();
+    const card = await world.ask(ROLLOUT);
+    world.tenant.editPolicy(world.id, { state: 'disabled' });
+    await world.approve(card);
+    expect([world.writesReceived(), world.cardsSaying('is paused').length]).toEqual([[], 1]);
+  });
+});
+
+test('a control that nobody had to meet opens no gate', async () => {
+  const world = await start();
+  await world.change('update Devices --client mobile');
+  await world.change(ROLLOUT);
+  await world.day(dara, 50, false);
+  expect(world.enforced()).toEqual([finance]);
+});

@@ -152,9 +152,9 @@ const ROLLOUT_MUTATIONS = {
   ],
   'request/rollout/rollout': [
     ['policy-back', 'isPolicyOn && level < terms.rings.length', 'false'],
-    ['ring-back', 'terms.rings, level)', 'terms.rings, level + 1)'],
+    ['ring-back', 'terms, level)', 'terms, level + 1)'],
     ['ring-policy-deleted', '!ending && saved', 'saved'],
-    ['ring-follows-policy', 'withoutLeased(saved, held.leases), terms.rings', 'terms.policy, terms.rings'],
+    ['ring-follows-policy', 'withoutLeased(saved, held.leases), terms', 'terms.policy, terms'],
   ],
   'request/rollout/moves': [['write-that-never-showed', '(outcome.sentAt ?? 0) + LONGEST_LAG', 'Infinity']],
   'changes/review/recording': [
