@@ -45,7 +45,7 @@ test.each([
   [
     'an unknown filter',
     policy({ devices: { deviceFilter: { mode: 'exclude', rule: UNKNOWN } } }),
-    'the device',
+    'deviceFilter',
   ],
   ['an unknown state', policy({}, { state: UNKNOWN }), 'state'],
 ])('%s leaves what-if and the checks unknown, and is given as the reason', (_, open, reason) => {

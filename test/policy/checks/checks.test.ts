@@ -195,6 +195,7 @@ const MISTAKES: any[] = [
   ['duplicate-policies', [{ ...SOUND, displayName: 'Copy', ...OFF }], {}, fix('delete')],
   ['duplicate-names', [policy({}, MFA, { displayName: 'sound ' })], {}, fix('edit')],
   ['wide-trusted-location', [], { locations: [{ ...LOCATIONS[0], ranges: ['10.0.0.0/8'] }] }, { kind: 'edit-location', locationId: 'office' }],
+  ['failover-plans', [], { failovers: [{ name: 'Outage', enable: [{ id: 'gone', name: 'Standby' }], disable: [] }] }, undefined],
   ['security-defaults', [], { securityDefaults: true }, undefined],
   ['redundant-policies', [policy({ ...SOUND.conditions, ...platforms(['iOS']) })], {}, fix('disable')],
   ['applies-to-nobody', [policy({ users: { includeGroups: [guid(7)] } })], {}, fix('edit')],

@@ -152,7 +152,7 @@ const ROLLOUT_MUTATIONS = {
   ],
   'request/rollout/rollout': [
     ['policy-back', 'isPolicyOn && level < terms.rings.length', 'false'],
-    ['ring-back', 'terms, level)', 'terms, level + 1)'],
+    ['ring-back', 'leases), terms, level)', 'leases), terms, level + 1)'],
     ['ring-policy-deleted', '!ending && saved', 'saved'],
     ['ring-follows-policy', 'withoutLeased(saved, held.leases), terms', 'terms.policy, terms'],
   ],
