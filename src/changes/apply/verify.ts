@@ -6,8 +6,8 @@ import { FIELDS } from '../../policy/fields/table';
 import { same } from '../../policy/json';
 import type { Saved } from '../../policy/policy';
 import { kindOf, type ChangeRequest, type Step } from '../../request/request';
-import { LONGEST_LAG, mayHaveCreated, mayPrecede } from '../../request/steps/outcome';
-import type { StepInProgress } from '../../request/steps/progress';
+import { isInDoubt, LONGEST_LAG, mayHaveCreated, mayPrecede, USUAL_LAG } from '../../request/steps/outcome';
+import { stepsOf, type StepInProgress } from '../../request/steps/progress';
 import type { Source } from '../../store/tables/versions';
 import type { Core } from '../core';
 import { adapterFor } from '../kinds';
@@ -102,14 +102,28 @@ export async function verify(
 
 /** Once a step no longer holds its object, another request can have made the same change. */
 async function laterWriter(
-  { store }: Core,
+  { store, clock }: Core,
   { number }: ChangeRequest,
-  { outcome }: StepInProgress,
+  { step, outcome }: StepInProgress,
   id: string,
 ): Promise<number | undefined> {
   const since = outcome.sentAt === undefined ? [] : await store.versions.since(id, outcome.sentAt);
   const last = since.findLast(({ source }) => source.kind === 'bot')?.source;
-  return last?.kind === 'bot' && last.request !== number ? last.request : undefined;
+  if (last?.kind === 'bot' && last.request !== number) return last.request;
+  // Its write may also have landed without having been recorded yet.
+  const { sentAt = Infinity } = outcome;
+  const isAlike = ({ after }: Step): boolean =>
+    after && step.after ? adapterFor(step).missing(after, step).length === 0 : after === step.after;
+  const applying = clock.now() > sentAt + USUAL_LAG ? await store.requests.withStatus(['applying']) : [];
+  return applying.find((other) =>
+    stepsOf(other).some(
+      (theirs) =>
+        theirs.policyId === id &&
+        (theirs.outcome.sentAt ?? 0) > sentAt &&
+        isInDoubt(theirs.outcome, clock.now()) &&
+        isAlike(theirs.step),
+    ),
+  )?.number;
 }
 
 /** After a lost reply a new policy is known only by its name, its age, and by not having been there before. */

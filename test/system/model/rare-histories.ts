@@ -425,4 +425,15 @@ export const RARE_HISTORIES: RareHistory[] = [
     ],
     { focus: 1 },
   ),
+  rare(
+    'a write that had no effect does not take the credit for a rollback that is just like it',
+    [],
+    [
+      lag(3 * SECOND),
+      ask({ kind: 'state', policy: -1, state: 'enable', spare: false }, { ...unlessKept(5), upTo: 'worked' }),
+      { kind: 'fault', on: 'write', fault: 'ignored', times: 1 },
+      ask({ kind: 'state', policy: -1, state: 'disable', spare: false }, { upTo: 'worked' }),
+    ],
+    { focus: 1 },
+  ),
 ];
