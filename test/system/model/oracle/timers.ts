@@ -110,8 +110,13 @@ export function judgeRollback(oracle, step: Step, change: Change): Version | und
   if (oracle.must(open.length, 'only a change that nobody kept is rolled back', detail))
     oracle.must(due.length, 'no rollback fires early', detail);
   // A policy that only the joining request wrote is not late before the time on that request's own card.
+  // Nor is any before the write by which that request took in a deadline that had passed.
   const lateAfter = ({ deadline, steps, latest }: Trial) =>
-    Math.max(deadline.latest, steps.every(({ run }) => run === latest) ? deadlineOf(latest).latest : 0);
+    Math.max(
+      deadline.latest,
+      ...latest.steps.map(({ noted }) => noted[0] ?? 0),
+      steps.every(({ run }) => run === latest) ? deadlineOf(latest).latest : 0,
+    );
   if (due.length) judgeLateness(oracle, step, due[0].id, Math.max(...due.map(lateAfter)));
 
   if (step.raced) {
