@@ -116,7 +116,12 @@ const TRIP_MUTATIONS = {
     ['sweep-locations', 'return isWanted ?', 'return true ?'],
   ],
   'request/trip/fence': [
-    ['only-the-traveller', 'includeUsers: [userId]', "includeUsers: [userId, 'All']"],
+    // The second of the model's travellers. The guard would refuse a fence on all users.
+    [
+      'only-the-traveller',
+      'includeUsers: [userId]',
+      "includeUsers: [userId, '466d41ab-5899-44f5-af92-821520e09ea4']",
+    ],
     ['home-stays-open', '[...excluded, ...locationIds]', '[...locationIds]'],
     [
       'fence-follows-policy',
