@@ -1,9 +1,10 @@
 // Plans for an outage. A plan authorises nothing: each start is a request of its own.
 import type { Core } from '../../changes/core';
 import type { Snapshot } from '../../graph/mirror/snapshot';
+import { targetsPeople } from '../../policy/change/selectors';
 import { DISABLED, ENABLED, type SavedPolicy } from '../../policy/policy';
 import type { FailoverPlan } from '../../policy/checks/check';
-import type { Step } from '../../request/request';
+import { policyOf, type Step } from '../../request/request';
 import { updateStep } from '../../request/steps/build';
 import { Refusal } from '../../runtime/refusal';
 import type { NoteKey } from '../../store/tables/notes';
@@ -31,10 +32,14 @@ export function stepsOfPlan({ name, enable, disable }: FailoverPlan, { policies 
       `None of the policies that "${name}" switches off is on.`,
       'Send "failovers" to see whether it is in force already.',
     );
-  if (
-    standbys.length === 0 &&
-    policies.every((each) => each.policy.state !== ENABLED || going.includes(each))
-  )
-    throw new Refusal(`The plan "${name}" would leave no policy on.`, 'Add a standby with --enable.');
+  const left = [
+    ...standbys.map(policyOf),
+    ...policies.filter((each) => !going.includes(each)).map(({ policy }) => policy),
+  ];
+  if (!left.some((policy) => policy.state === ENABLED && targetsPeople(policy)))
+    throw new Refusal(
+      `The plan "${name}" would leave no policy on that covers anybody.`,
+      'Add a standby with --enable.',
+    );
   return [...standbys, ...going.map((saved) => updateStep(saved, { ...saved.policy, state: DISABLED }))];
 }

@@ -246,3 +246,9 @@ test('it cannot be kept for good without its standby', async () => {
   await world.pass(5 * HOUR);
   expect(world.policy('MFA').state).toBe('enabled');
 });
+
+test('a standby that covers nobody is none', async () => {
+  const world = await start();
+  world.tenant.editPolicy(world.policy('Standby').id, { conditions: { users: { includeUsers: ['None'] } } });
+  expect((await world.ask(START)).text).toContain('would leave no policy on that covers anybody');
+});
