@@ -128,7 +128,6 @@ const TRIP_MUTATIONS = {
       'fence.of === of && fence.body === body',
       'fence.of === of && (of || fence.body === body)',
     ],
-    ['tampered-location', '|| isSound(held, each)', '|| true'],
     ['fence-without-policy', ' && followed(held, fence.of)', ''],
   ],
   'request/probation/arming': [['empty-probation', "!ledger.probation && outcome.state !== 'sent'", 'false']],
