@@ -76,8 +76,14 @@ export async function clear(
     step.action === 'create' && policy.displayName === step.after.displayName;
   const known = mirror.latest.all.filter(isNamesake);
   const namesakes = [...reading.objects.filter(isNamesake), ...known.filter(({ deleted }) => !deleted)];
-  if (namesakes.some(({ policy }) => same(policy, step.after)))
-    return { state: ends ? 'unneeded' : 'stale', detail: `The same ${noun} exists already.` };
+  const twins = namesakes.filter(({ policy }) => same(policy, step.after));
+  const isEcho = (twin: Saved<Content>): boolean => {
+    const entry = mirror.latest.entry(twin.id);
+    return entry?.deleted === true && lagsBehind(twin, entry, core.clock.now());
+  };
+  if (twins.length && twins.every(isEcho))
+    return { state: 'waiting', pause: `Graph still shows a ${noun} just like it, which has been deleted.` };
+  if (twins.length) return { state: ends ? 'unneeded' : 'stale', detail: `The same ${noun} exists already.` };
   return {
     ...aimed,
     step: item.step.preview && !step.preview ? { ...step, preview: true } : step,

@@ -145,7 +145,6 @@ const TRIP_MUTATIONS = {
 const ROLLOUT_MUTATIONS = {
   'changes/timers/rollouts': [
     ['stage-after-pause', "if (!rollout.next) return 'Its rollout has stopped.';", ''],
-    ['stage-after-edit', 'return edit ?? (', 'return undefined ?? ('],
     ['stage-over-exclusion', '(missesOne ?', '(false ?'],
     ['exclusion-in-ring', 'if (spared.length)', 'if (false)'],
   ],

@@ -101,10 +101,16 @@ export class RolloutOracle extends StagedOracle {
     if (rollout.isOver) return;
     const { halt, level, rings } = rollout;
     const lastOwn = (id?: string) => this.changes.findLast((each) => each.id === id && isOwn(each.by))?.after;
-    // What somebody else has put in force is theirs.
+    const writtenAt = this.changes.findLast(({ id, by }) => this.copies.includes(id) && isStage(by))?.at ?? 0;
+    // What somebody else has put in force is theirs, also where that is what halted it.
+    const wasWidened = (id: string) =>
+      this.editsSince(writtenAt - RACE, id).some(
+        ({ before, after }) => this.levelOf(after) > this.levelOf(before),
+      );
     const isBeyond = (policy: any) =>
       Math.min(this.levelOf(policy), this.levelOf(lastOwn(policy?.id))) > level &&
-      !this.editsSince(halt!.at, policy.id).length;
+      !this.editsSince(halt!.at, policy.id).length &&
+      !wasWidened(policy.id);
     if (halt && halt.why !== 'rolled back')
       this.must(
         ![ring, this.objects.get(ID)].some(isBeyond),
@@ -112,7 +118,6 @@ export class RolloutOracle extends StagedOracle {
         { level, ring },
       );
     this.must(halt?.why !== 'rolled back', 'a roll back is carried out');
-    const writtenAt = this.changes.findLast(({ id, by }) => this.copies.includes(id) && isStage(by))?.at ?? 0;
     if (this.editsSince(writtenAt - RACE, ...this.copies).length === 0)
       this.must(
         this.levelOf(ring) >= Math.min(level, rings.length) || this.editsSince(0, ID).length,

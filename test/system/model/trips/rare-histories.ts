@@ -153,4 +153,10 @@ export const RARE_HISTORIES: RareHistory[] = [
       ask(location('spare', 'FR')),
     ],
   ),
+  trips(
+    'a fence that has been deleted, and still shows, does not cut short the trip that needs it again',
+    ['end-exclusion', 'trip seen open'],
+    [travel('JP', 60, {}, 1), travel('ES', 60, {}, 1), click('end'), lag(20 * SECOND)],
+    ['allow', 'deny'],
+  ),
 ];
